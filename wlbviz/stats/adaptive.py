@@ -1,0 +1,132 @@
+"""Adaptive importance sampling (after West 1992), started from the WLB draws.
+
+SIR scores each draw under a kernel estimate built from those same draws, which caps its
+weight and gives no mass to regions that the draws missed. Here every round draws fresh points
+from a proposal whose density is exact, so the weights are honest.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wlbviz.progress import report
+from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+from wlbviz.stats.diagnostics import effective_size
+from wlbviz.stats.importance import Weighted, normalise
+from wlbviz.stats.linear import cholesky, moments
+from wlbviz.stats.proposals import Defended, KernelMixture, Proposal, StudentT
+from wlbviz.stats.transforms import Transform, on_free_scale
+
+KERNELS = 128
+PILOT = 1500
+"""Points in a round that only tunes the proposal."""
+ROUNDS = 10
+ENOUGH = 0.4
+"""The effective share of a pilot round at which tuning stops."""
+
+Builder = Callable[[Weighted, Vector, Matrix], Proposal]
+
+
+@dataclass(frozen=True)
+class Adapted(Weighted):
+    """The last round's points and weights, and the effective share of every round."""
+
+    shares: tuple[float, ...] = ()
+
+
+def adapt(
+    draws: Matrix,
+    log_posterior: LogDensity,
+    transform: Transform,
+    *,
+    size: int,
+    rng: np.random.Generator,
+) -> Adapted | None:
+    """`size` weighted points from the posterior; None if no proposal ever touches it."""
+    target = on_free_scale(log_posterior, transform)
+    start = _starting_cloud(transform.to_free(draws), rng)
+    d = draws.shape[1]
+    # Kernels follow curved ridges and several modes, but one t does better in many dimensions.
+    builders = [_kernels] if d <= 2 else [_single, _kernels] if d <= 8 else [_single]
+    proposal: Proposal | None = None
+    shares = [0.0]
+    for build in builders:
+        candidate, trial = _tune(build, start, target, rng)
+        if trial[-1] > shares[-1]:
+            proposal, shares = candidate, trial
+        if shares[-1] >= ENOUGH:
+            break
+    final = None if proposal is None else _weigh(proposal, target, size, rng)
+    if final is None:
+        return None
+    # Far-flung points can overflow on the way back. They have no weight, so any value will do.
+    final.points[final.weights == 0] = final.points[np.argmax(final.weights)]
+    shares.append(effective_size(final.weights) / size)
+    return Adapted(transform.from_free(final.points), final.weights, tuple(shares))
+
+
+def _starting_cloud(z: Matrix, rng: np.random.Generator) -> Weighted:
+    """The interior draws, or a diffuse cloud when those are too few or have no spread."""
+    d = z.shape[1]
+    z = z[np.isfinite(z).all(axis=1)][:20_000]
+    if len(z) <= d or cholesky(moments(z)[1]) is None:
+        centre = z[0] if len(z) else np.zeros(d)
+        z = centre + rng.standard_normal((PILOT, d)) * np.maximum(np.abs(centre) / 10, 2)
+    return Weighted(z, np.full(len(z), 1 / len(z)))
+
+
+def _tune(
+    build: Builder, cloud: Weighted, target: LogDensity, rng: np.random.Generator
+) -> tuple[Proposal | None, list[float]]:
+    """Alternate between building a proposal on a cloud and drawing the next cloud from it."""
+    d = cloud.points.shape[1]
+    size = max(PILOT, 150 * d)
+    proposal = None
+    shares: list[float] = []
+    for _ in range(ROUNDS + 1):
+        report("Correcting", len(shares) / ROUNDS)
+        centre, covariance = moments(cloud.points, cloud.weights)
+        if (lower := cholesky(covariance)) is None:
+            break
+        proposal = build(cloud, centre, lower)
+        if len(shares) == ROUNDS or (len(shares) >= 2 and shares[-1] >= ENOUGH):
+            break
+        if (drawn := _weigh(proposal, target, size, rng)) is None:
+            break
+        shares.append(effective_size(drawn.weights) / size)
+        cloud = Weighted(drawn.points, _tempered(drawn.weights, max(30, 10 * d)))
+    return proposal, shares or [0.0]
+
+
+def _weigh(
+    proposal: Proposal, target: LogDensity, size: int, rng: np.random.Generator
+) -> Weighted | None:
+    points = proposal.draw(size, rng)
+    weights = normalise(target(points) - proposal.log_density(points))
+    return None if weights is None else Weighted(points, weights)
+
+
+def _tempered(weights: Vector, least: int) -> Vector:
+    """Flatten the weights until enough points count for a covariance to be estimated."""
+    if effective_size(weights) < least:
+        # Ranks stand in for weights, most of which may have underflowed to zero.
+        best = np.argsort(weights)[-least:]
+        floor = np.zeros_like(weights)
+        floor[best] = weights[best] > 0
+        weights = (weights + 3 * floor / floor.sum()) / 4
+    return weights
+
+
+def _kernels(cloud: Weighted, centre: Vector, lower: Matrix) -> Proposal:
+    evenly = (np.arange(KERNELS) + 0.5) / KERNELS
+    centres = cloud.points[np.searchsorted(np.cumsum(cloud.weights), evenly)]
+    bandwidth = 0.7 * KERNELS ** (-1 / (centre.size + 4))
+    return Defended(
+        KernelMixture(centres, lower * bandwidth), StudentT(centre, lower * 1.5, 3), 0.25
+    )
+
+
+def _single(_: Weighted, centre: Vector, lower: Matrix) -> Proposal:
+    main = StudentT(centre, lower, max(8, 2 * centre.size))
+    return Defended(main, StudentT(centre, lower * 1.5, 3), 0.1)

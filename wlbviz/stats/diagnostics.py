@@ -1,0 +1,112 @@
+"""How healthy a set of importance weights is. Weights here sum to 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wlbviz.stats.arrays import Mask, Matrix, Vector
+from wlbviz.stats.linear import cholesky, moments, squared_norms, whiten
+
+
+def effective_size(weights: Vector) -> float:
+    """The number of equally weighted draws that would be as precise (Kish 1965)."""
+    return float(1 / (weights @ weights))
+
+
+def area(weights: Vector) -> float:
+    """Δ, between the cumulative weight curve and the diagonal (0 when all are equal)."""
+    return max(float(np.cumsum(np.sort(weights)[::-1]).sum() - 0.5) / weights.size - 0.5, 0.0)
+
+
+def pareto_k(weights: Vector) -> float | None:
+    """The weights' tail index (Vehtari and others 2024); None when there is no tail to fit."""
+    from arviz_stats.base import array_stats  # slow to import, and `wlbviz list` can do without
+
+    m = weights.size
+    tail = int(3 * np.sqrt(m)) if m > 225 else m // 5
+    if tail < 5:
+        return None
+    largest = np.sort(weights)[-tail - 1 :]
+    # The fit divides by the tail's lower quartile, and rounding error is not a tail.
+    if largest[int(tail / 4 + 0.5)] - largest[0] <= 1e-9 * largest[-1]:
+        return None
+    # Plain weights: with log_weights=True the library fits the tail of the logs.
+    with np.errstate(all="ignore"):
+        k = float(array_stats.pareto_khat(weights[None] * m, r_eff=1, tail="right"))
+    return k if np.isfinite(k) else None
+
+
+@dataclass(frozen=True)
+class Health:
+    """Summaries of one set of weights."""
+
+    count: int
+    ess: float
+    largest: float
+    half_weight: float
+    """Share of the draws that carries half the weight (0.5 when all are equal)."""
+    area: float
+    pareto_k: float | None
+    curve: tuple[Vector, Vector]
+    """Share of the draws, largest first, against the share of the weight that they carry."""
+
+
+def health(weights: Vector) -> Health:
+    """Measure how evenly the weight is spread."""
+    m = weights.size
+    carried = np.concatenate([[0], np.cumsum(np.sort(weights)[::-1])])
+    # Ranks crowd toward zero, where the curve bends.
+    ranks = np.unique(np.ceil(np.linspace(0, 1, 121) ** 2 * m).astype(int))
+    return Health(
+        count=m,
+        ess=effective_size(weights),
+        largest=float(carried[1]),
+        half_weight=float(np.searchsorted(carried, 0.5 - 1e-12)) / m,
+        area=area(weights),
+        pareto_k=pareto_k(weights),
+        curve=(ranks / m, np.minimum(carried[ranks], 1)),
+    )
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The 10–90% rule and its companion (Newton and Raftery 1994, reply)."""
+
+    distances: Vector
+    """Each draw's Mahalanobis distance from the draws' mean."""
+    limit: float
+    """The 90th percentile of the distances."""
+    heavy: Mask
+    """The fewest largest weights that sum to at least 10%."""
+    correlation: float | None
+    """corr(weight, distance) over the weights above 2/m."""
+    correlation_passes: bool
+
+    @property
+    def outside(self) -> int:
+        return int(np.count_nonzero(self.distances[self.heavy] > self.limit))
+
+    @property
+    def passes(self) -> bool:
+        return self.outside == 0
+
+
+def rule_10_90(draws: Matrix, weights: Vector) -> Rule:
+    """Ask whether the heaviest weights lie in the middle of the draws."""
+    mean, covariance = moments(draws)
+    lower = cholesky(covariance)
+    if lower is None:
+        raise ValueError("Identical or collinear draws have no Mahalanobis distance.")
+    distances = np.sqrt(squared_norms(whiten(draws, mean, lower)))
+    limit = float(np.quantile(distances, 0.9))
+    order = np.argsort(weights)[::-1]
+    heavy = np.zeros(weights.size, bool)
+    heavy[order[: np.searchsorted(np.cumsum(weights[order]), 0.1 - 1e-12) + 1]] = True
+
+    large = weights > 2 / weights.size
+    u, d = weights[large], distances[large]
+    if u.size < 3 or np.ptp(u) == 0 or np.ptp(d) == 0:
+        # No correlation exists, so ask directly whether the few large weights are central.
+        return Rule(distances, limit, heavy, None, bool((d <= limit).all()))
+    correlation = float(np.corrcoef(u, d)[0, 1])
+    return Rule(distances, limit, heavy, correlation, bool(correlation < -1 / np.sqrt(u.size)))

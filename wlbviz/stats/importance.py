@@ -1,0 +1,63 @@
+"""Importance weights: the paper's SIR correction, and a normal proposal to compare it with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+from wlbviz.stats.kernels import log_density_at_draws, terrell_factor
+from wlbviz.stats.linear import cholesky, moments, squared_norms
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """Points (m × p) with importance weights that sum to 1."""
+
+    points: Matrix
+    weights: Vector
+
+
+def normalise(log_weights: Vector) -> Vector | None:
+    """Weights that sum to 1, or None if no point has any."""
+    log_weights = np.where(np.isfinite(log_weights), log_weights, -np.inf)
+    top = log_weights.max()
+    if top == -np.inf:
+        return None
+    weights = np.exp(log_weights - top)
+    return weights / weights.sum()
+
+
+def sir_weights(
+    draws: Matrix, log_posterior: LogDensity, covariance: Matrix | None = None
+) -> Weighted | None:
+    """Posterior ÷ kernel estimate at each draw (Newton and Raftery 1994, §2).
+
+    The kernel is Terrell's multiple of `covariance`, or else of the draws' own. The result is
+    None when the draws are identical or collinear, and so have no density.
+    """
+    own = cholesky(moments(draws)[1])
+    lower = own if covariance is None else cholesky(covariance)
+    if own is None or lower is None:
+        return None
+    lower = lower * np.sqrt(terrell_factor(*draws.shape))
+    weights = normalise(log_posterior(draws) - log_density_at_draws(draws, lower))
+    return None if weights is None else Weighted(draws, weights)
+
+
+def normal_proposal(
+    log_posterior: LogDensity, mean: Vector, covariance: Matrix, size: int, rng: np.random.Generator
+) -> Weighted | None:
+    """Importance sampling from a normal approximation."""
+    lower = cholesky(covariance)
+    if lower is None:
+        return None
+    noise = rng.standard_normal((size, mean.size))
+    points = mean + noise @ lower.T
+    weights = normalise(log_posterior(points) + squared_norms(noise) / 2)
+    return None if weights is None else Weighted(points, weights)
+
+
+def resample(weights: Vector, size: int, rng: np.random.Generator) -> Vector:
+    """Indices drawn with replacement, with the given probabilities."""
+    carried = np.cumsum(weights)
+    return np.searchsorted(carried, rng.random(size) * carried[-1], side="right")

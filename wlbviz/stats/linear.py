@@ -1,0 +1,67 @@
+"""Linear algebra for many small systems at once, and for whitening a cloud of points."""
+
+import numpy as np
+
+from wlbviz.stats.arrays import Matrix, Vector
+
+_PIVOT = 1e-13
+"""A pivot below this share of its diagonal entry means that the matrix is singular."""
+
+
+def solve_each(matrices: Matrix, vectors: Matrix) -> Matrix:
+    """Solve k positive definite systems (p × p × k and p × k); NaN where one is singular.
+
+    LAPACK's batched solver raises if any one matrix is singular, and spends most of its time
+    on calls when p is small. This Cholesky factorisation runs along the batch instead.
+    """
+    p = len(vectors)
+    lower = np.empty_like(matrices)
+    x = vectors.copy()
+    with np.errstate(all="ignore"):
+        for j in range(p):
+            column = matrices[j:, j]
+            if j:
+                column = column - np.einsum("ilk,lk->ik", lower[j:, :j], lower[j, :j])
+                x[j] -= np.einsum("lk,lk->k", lower[j, :j], x[:j])
+            pivot = np.where(column[0] > _PIVOT * matrices[j, j], column[0], np.nan)
+            lower[j:, j] = column / np.sqrt(pivot)
+            x[j] /= lower[j, j]
+        for j in reversed(range(p)):
+            if j < p - 1:
+                x[j] -= np.einsum("lk,lk->k", lower[j + 1 :, j], x[j + 1 :])
+            x[j] /= lower[j, j]
+    return x
+
+
+def moments(points: Matrix, weights: Vector | None = None) -> tuple[Vector, Matrix]:
+    """The mean and covariance of m × d points, under weights that sum to 1."""
+    if weights is None:
+        weights = np.full(len(points), 1 / len(points))
+    # Shifting first makes identical points give a covariance of exactly zero.
+    origin = points[np.argmax(weights)]
+    shifted = points - origin
+    mean = weights @ shifted
+    shifted -= mean
+    return origin + mean, (shifted.T * weights) @ shifted
+
+
+def cholesky(covariance: Matrix) -> Matrix | None:
+    """The lower Cholesky factor, or None when the matrix is singular to working precision."""
+    variances = np.diag(covariance)
+    if not (np.isfinite(covariance).all() and (variances > 0).all()):
+        return None
+    try:
+        lower = np.linalg.cholesky(covariance)
+    except np.linalg.LinAlgError:
+        return None
+    return lower if (np.diag(lower) ** 2 > _PIVOT * variances).all() else None
+
+
+def whiten(points: Matrix, centre: Vector, lower: Matrix) -> Matrix:
+    """Coordinates in which the covariance `lower @ lower.T` is the identity."""
+    return (points - centre) @ np.linalg.inv(lower).T
+
+
+def squared_norms(points: Matrix) -> Vector:
+    """The squared length of each row."""
+    return np.einsum("ij,ij->i", points, points)

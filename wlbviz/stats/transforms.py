@@ -1,0 +1,93 @@
+"""Maps between a parameter space and an unconstrained ("free") scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.special import expit, log_expit
+
+from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+
+REAL = (-np.inf, np.inf)
+POSITIVE = (0.0, np.inf)
+UNIT = (0.0, 1.0)
+
+
+class Transform(Protocol):
+    """Points on the boundary go to infinity or NaN on the free scale."""
+
+    def to_free(self, theta: Matrix) -> Matrix: ...
+
+    def from_free(self, z: Matrix) -> Matrix: ...
+
+    def log_jacobian(self, z: Matrix) -> Vector:
+        """log |dθ/dz|."""
+        ...
+
+
+@dataclass(frozen=True)
+class Box:
+    """Each parameter is real, bounded below (log scale) or bounded on both sides (logit)."""
+
+    bounds: Sequence[tuple[float, float]]
+
+    def _bounded(self) -> list[tuple[int, float, float]]:
+        return [(j, low, high) for j, (low, high) in enumerate(self.bounds) if low > -np.inf]
+
+    def to_free(self, theta: Matrix) -> Matrix:
+        z = np.array(theta, dtype=float)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for j, low, high in self._bounded():
+                z[:, j] = np.log(theta[:, j] - low)
+                if high < np.inf:
+                    z[:, j] -= np.log(high - theta[:, j])
+        return z
+
+    def from_free(self, z: Matrix) -> Matrix:
+        theta = z.copy()
+        with np.errstate(over="ignore"):
+            for j, low, high in self._bounded():
+                rise = (high - low) * expit(z[:, j]) if high < np.inf else np.exp(z[:, j])
+                theta[:, j] = low + rise
+        return theta
+
+    def log_jacobian(self, z: Matrix) -> Vector:
+        total = np.zeros(len(z))
+        for j, low, high in self._bounded():
+            if high < np.inf:
+                total += np.log(high - low) + log_expit(z[:, j]) + log_expit(-z[:, j])
+            else:
+                total += z[:, j]
+        return total
+
+
+class Simplex:
+    """The first k − 1 of k probabilities, freed by their log ratios to the last."""
+
+    def to_free(self, theta: Matrix) -> Matrix:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.log(theta) - np.log1p(-theta.sum(axis=1, keepdims=True))
+
+    def from_free(self, z: Matrix) -> Matrix:
+        return np.exp(z - self._log_total(z)[:, None])
+
+    def log_jacobian(self, z: Matrix) -> Vector:
+        return z @ np.ones(z.shape[1]) - (z.shape[1] + 1) * self._log_total(z)
+
+    @staticmethod
+    def _log_total(z: Matrix) -> Vector:
+        columns = np.ascontiguousarray(z.T)
+        top = np.maximum(columns.max(axis=0), 0)
+        return top + np.log(np.exp(-top) + np.exp(columns - top).sum(axis=0))
+
+
+def on_free_scale(log_density: LogDensity, transform: Transform) -> LogDensity:
+    """The density of the same distribution on the free scale."""
+
+    def free(z: Matrix) -> Vector:
+        with np.errstate(all="ignore"):
+            values = log_density(transform.from_free(z)) + transform.log_jacobian(z)
+        return np.where(np.isfinite(values), values, -np.inf)
+
+    return free

@@ -1,0 +1,67 @@
+"""Numbers and lists as a reader wants to see them."""
+
+import difflib
+import math
+from collections.abc import Iterable
+
+MISSING = "n/a"
+
+
+def number(value: float | None, digits: int = 3, *, beside: float | None = None) -> str:
+    """`digits` significant figures of the value, or of the spread that it is read `beside`."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    size = beside if beside and math.isfinite(beside) else abs(value)
+    if size == 0 or value == 0:
+        return "0"
+    decimals = digits - 1 - math.floor(math.log10(size))
+    if abs(value) >= 1e9 or (decimals > 7 and abs(value) < 1e-3):
+        text = f"{value:.{digits - 1}e}"
+    else:
+        decimals = min(max(decimals, 0), 12)
+        text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    return text.replace("-", "−")
+
+
+def interval(low: float, high: float, *, whole: bool = False) -> str:
+    """Both ends to the same decimals, enough to tell them apart."""
+    width = 1e3 if whole else (high - low) * 1.5
+    return f"({number(low, beside=width)}, {number(high, beside=width)})"
+
+
+def percent(share: float) -> str:
+    """A share that is not quite none or all never rounds to 0% or 100%."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    if 0.999 < share < 1:
+        return "over 99.9%"
+    return f"{share:.1%}" if 0 < share < 0.095 or 0.99 < share < 1 else f"{share:.0%}"
+
+
+def alpha_text(alpha: float) -> str:
+    return f"α = {alpha:.1f}" if round(alpha, 1) == alpha else f"α = {alpha:g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(items: Iterable[str], joiner: str = "and", most: int = 40) -> str:
+    """a, b and c."""
+    names = list(items)
+    if len(names) > most:
+        names = [*names[:most], f"{len(names) - most} more"]
+    return f" {joiner} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def quoted(value: object) -> str:
+    """Somebody's input, on one short line."""
+    text = "".join(c if c.isprintable() else " " for c in str(value))
+    return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """ " Did you mean …?" if something is close, and otherwise nothing."""
+    by_case = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word[:100].casefold(), by_case, n=1)
+    return f" Did you mean {quoted(by_case[close[0]])}?" if close else ""
