@@ -1,0 +1,1 @@
+"""Likelihoods, each with a batched weighted fit."""

@@ -1,0 +1,78 @@
+"""What the bootstrap needs from a model."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from wlbviz.errors import InputError
+from wlbviz.lazy import lazy
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.curvature import laplace_covariance
+from wlbviz.stats.transforms import Box
+
+
+class Model(ABC):
+    """A likelihood with its data and its prior.
+
+    Parameters travel as rows of an m × p matrix. A nuisance variance is not among them: it is
+    integrated out of `log_likelihood`.
+    """
+
+    n: int
+    """Observations in the data."""
+    box: Box
+    """The parameters' bounds, and through them the map to a free scale."""
+    pseudo_observations = 0
+    """Extra weights, after the data's own, that stand for a prior."""
+    cost = 1.0
+    """Time to fit one weight, relative to drawing it."""
+
+    @abstractmethod
+    def fit(self, weights: Matrix) -> Fits:
+        """Maximise the weighted likelihood for each row of a draws × `width` matrix."""
+
+    @abstractmethod
+    def log_likelihood(self, theta: Matrix) -> Vector:
+        """The log-likelihood of all the data, up to a constant."""
+
+    def log_prior(self, theta: Matrix) -> Vector:
+        """Flat, unless a model says otherwise."""
+        return np.zeros(len(theta))
+
+    def information(self, theta: Vector) -> Vector | None:
+        """Fisher's I(θ) up to a constant, if the model has one parameter."""
+        return None
+
+    def simulate(self, n: int, rng: np.random.Generator) -> "Model":
+        """The same model on n observations simulated from its fit."""
+        raise NotImplementedError
+
+    @property
+    def width(self) -> int:
+        return self.n + self.pseudo_observations
+
+    @lazy
+    def mle(self) -> Vector:
+        fit = self.fit((np.arange(self.width) < self.n).astype(float)[None])
+        if not fit.converged[0]:
+            raise InputError("The likelihood of these data has no finite maximum.")
+        return fit.estimates[0]
+
+    @lazy
+    def covariance(self) -> Matrix | None:
+        """The inverse of the observed information; None if the MLE is on a boundary."""
+        return laplace_covariance(lambda theta: self._within(theta, prior=False), self.mle)
+
+    def log_posterior(self, theta: Matrix) -> Vector:
+        """Likelihood × prior, and −inf outside the bounds."""
+        return self._within(theta, prior=True)
+
+    def _within(self, theta: Matrix, *, prior: bool) -> Vector:
+        with np.errstate(all="ignore"):
+            values = self.log_likelihood(theta) + (self.log_prior(theta) if prior else 0)
+        inside = np.isfinite(values)
+        for column, (low, high) in zip(theta.T, self.box.bounds, strict=True):
+            if low > -np.inf:
+                inside &= (column >= low) & (column <= high)
+        return np.where(inside, values, -np.inf)

@@ -1,0 +1,98 @@
+"""Linear regression with normal errors, and the autoregression built on it."""
+
+import numpy as np
+
+from wlbviz.errors import InputError
+from wlbviz.models.base import Model
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.distributions import Tabulated
+from wlbviz.stats.linear import solve_each, squared_norms
+from wlbviz.stats.proposals import StudentT
+from wlbviz.stats.quadrature import stretched
+from wlbviz.stats.transforms import REAL, Box
+
+
+class LinearRegression(Model):
+    """y = Xβ + noise, with a flat prior on β and the prior 1/σ² integrated out."""
+
+    def __init__(self, design: Matrix, y: Vector) -> None:
+        self.design, self.y, self.n = design, y, y.size
+        p = design.shape[1]
+        self.box, self.freedom = Box([REAL] * p), self.n - p
+        # Fits work with orthonormal columns, which keeps unscaled covariates harmless.
+        self._q, self._r = np.linalg.qr(design)
+        self._estimate = np.linalg.solve(self._r, self._q.T @ y)
+        self.residuals = y - design @ self._estimate
+        self._squares = float(self.residuals @ self.residuals)
+        if self._squares <= 1e-24 * float(y @ y):
+            raise InputError("The model fits these data exactly, which leaves no error to model.")
+        self.cost = 1 + p * p / 100
+
+    def fit(self, weights: Matrix) -> Fits:
+        p = self._estimate.size
+        cross = np.array([(self._q.T * column) @ weights.T for column in self._q.T])
+        shift = solve_each(cross, (self._q.T * self.residuals) @ weights.T)
+        estimates = self._estimate + shift.T @ np.linalg.inv(self._r).T
+        return Fits(estimates.reshape(-1, p), np.isfinite(shift).all(axis=0))
+
+    def squared_error(self, theta: Matrix) -> Vector:
+        """The residual sum of squares."""
+        return self._squares + squared_norms((theta - self._estimate) @ self._r.T)
+
+    def log_likelihood(self, theta: Matrix) -> Vector:
+        return -self.n / 2 * np.log(self.squared_error(theta))
+
+    @property
+    def sigma(self) -> float:
+        """The usual estimate of the errors' standard deviation."""
+        return float(np.sqrt(self._squares / self.freedom))
+
+    def draw_sigma(self, theta: Matrix, rng: np.random.Generator) -> Vector:
+        """σ from its posterior given each β: σ² = RSS(β)/χ²ₙ."""
+        return np.sqrt(self.squared_error(theta) / rng.chisquare(self.n, len(theta)))
+
+    def posterior(self) -> StudentT:
+        """The coefficients' true posterior."""
+        inverse = np.linalg.inv(self._r)
+        lower = np.linalg.qr(inverse.T, mode="r").T
+        return StudentT(self._estimate, self.sigma * lower * np.sign(np.diag(lower)), self.freedom)
+
+    def marginals(self) -> list[Tabulated]:
+        """Each coefficient's true posterior, a scaled t."""
+        t = stretched(0, 1, 1e8 if self.freedom < 10 else 100, 8001)
+        log_density = -(self.freedom + 1) / 2 * np.log1p(t**2 / self.freedom)
+        scales = np.sqrt(squared_norms(self.posterior().lower))
+        return [
+            Tabulated(centre + scale * t, log_density)
+            for centre, scale in zip(self._estimate, scales, strict=True)
+        ]
+
+
+class Autoregression(LinearRegression):
+    """AR(p) with an intercept, given the first p values: one weight for each later value."""
+
+    def __init__(self, series: Vector, order: int = 1) -> None:
+        self.series, self.order = series, order
+        lags = [series[order - k : series.size - k] for k in range(1, order + 1)]
+        super().__init__(np.column_stack([np.ones(series.size - order), *lags]), series[order:])
+
+    def futures(self, theta: Matrix, steps: int, rng: np.random.Generator) -> Matrix:
+        """One simulated future for each row of coefficients: steps × m."""
+        sigma = self.draw_sigma(theta, rng)
+        noise = sigma * rng.standard_normal((steps, len(theta)))
+        return self.extend(self.series[-self.order :], theta, noise)
+
+    def extend(self, last: Vector, theta: Matrix, noise: Matrix) -> Matrix:
+        """Run the recursion on from the `last` p values, through steps × m shocks."""
+        path = np.concatenate([np.repeat(last[:, None], len(theta), axis=1), noise])
+        intercept, *phi = np.ascontiguousarray(theta.T)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for t in range(self.order, len(path)):
+                path[t] += intercept + sum(a * path[t - k] for k, a in enumerate(phi, 1))
+        return path[self.order :]
+
+    def simulate(self, n: int, rng: np.random.Generator) -> "Autoregression":
+        first = self.series[: self.order]
+        later = self.extend(first, self.mle[None], self.sigma * rng.standard_normal((n, 1)))
+        return Autoregression(np.concatenate([first, later[:, 0]]), self.order)

@@ -1,0 +1,163 @@
+"""Nonlinear regression with normal errors."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wlbviz.errors import InputError
+from wlbviz.lazy import lazy
+from wlbviz.models.base import Model
+from wlbviz.models.groups import Groups
+from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.linear import cholesky
+from wlbviz.stats.optimise import minimise
+from wlbviz.stats.transforms import Box
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A mean function with its derivatives.
+
+    `evaluate(beta, x)` takes parameters (p × m) and covariates (q × points × 1). It returns the
+    means (points × m) and one array of derivatives for each parameter.
+    """
+
+    evaluate: Callable[[Matrix, Matrix], tuple[Matrix, Sequence[Matrix]]]
+    bounds: Sequence[tuple[float, float]]
+    """Each parameter is real or positive."""
+
+    def __call__(self, beta: Matrix, x: Matrix) -> Matrix:
+        """Means (m × points) for rows of parameters, at rows of covariates."""
+        with np.errstate(all="ignore"):
+            return self.evaluate(beta.T, x.reshape(len(x), -1).T[:, :, None])[0].T
+
+
+class NonlinearRegression(Model):
+    """y = curve(β, x) + noise, with the prior 1/σ² integrated out.
+
+    The prior on β is |VᵀV|^½, where V holds the curve's derivatives (Bates and Watts 1988),
+    or flat when `invariant_prior` is off.
+    """
+
+    def __init__(
+        self, curve: Curve, x: Matrix, y: Vector, start: Vector, *, invariant_prior: bool = True
+    ) -> None:
+        self.curve, self.x, self.y, self.n = curve, x, y, y.size
+        self.box, self.invariant_prior = Box(curve.bounds), invariant_prior
+        self._start = start
+        self._logged = np.array([low == 0 for low, _ in curve.bounds])
+        self._groups, distinct = Groups.of_rows(x.reshape(self.n, -1))
+        self._points = distinct.T[:, :, None]
+        self._replicates, self._means = self._collapse(np.ones((1, self.n)))
+        self._pure_error = float(((y - self._means[self._groups.member, 0]) ** 2).sum())
+        self.cost = 1 + 15 * start.size * self._groups.count / self.n
+
+    def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
+        totals = self._groups.total(weights)
+        return totals, self._groups.total(weights, self.y) / np.maximum(totals, 1e-300)
+
+    def _objective(
+        self, z: Matrix, weights: Matrix, means: Matrix
+    ) -> tuple[Vector, Matrix, Matrix]:
+        """Half the weighted sum of squares, on the free scale."""
+        beta = z.copy()
+        beta[self._logged] = np.exp(z[self._logged])
+        chain = np.where(self._logged[:, None], beta, 1)
+        fitted, slopes = self.curve.evaluate(beta, self._points)
+        residuals = fitted - means
+        gradient, curvature = np.empty_like(z), np.empty((len(z), *z.shape))
+        for j, slope in enumerate(slopes):
+            weighted = weights * slope
+            gradient[j] = np.einsum("gk,gk->k", weighted, residuals) * chain[j]
+            for i in range(j + 1):
+                cross = np.einsum("gk,gk->k", weighted, slopes[i]) * chain[i] * chain[j]
+                curvature[i, j] = curvature[j, i] = cross
+        return np.einsum("gk,gk,gk->k", weights, residuals, residuals) / 2, gradient, curvature
+
+    @lazy
+    def _optimum(self) -> tuple[Vector, Vector]:
+        """The least-squares estimate and its standard errors, on the free scale."""
+        from scipy.optimize import least_squares
+
+        def residuals(z: Vector) -> Vector:
+            return self.curve(self.box.from_free(z[None]), self.x)[0] - self.y
+
+        data = (self._replicates, self._means)
+        with np.errstate(all="ignore"):
+            z = least_squares(residuals, self.box.to_free(self._start[None])[0], x_scale="jac").x
+            # The batched method has the last word, since it notices drift.
+            fit = minimise(self._objective, data, start=z, scale=np.abs(z) / 100 + 1e-6)
+            z = fit.estimates[0]
+            curvature = self._objective(z[:, None], *data)[2][:, :, 0]
+        if not fit.converged[0] or cholesky(curvature) is None:
+            raise InputError(
+                "The least-squares fit drifts to infinity: these data do not determine every "
+                "parameter of the curve."
+            )
+        squares = float((residuals(z) ** 2).sum())
+        if squares <= 1e-16 * float(self.y @ self.y):
+            raise InputError("The curve fits these data exactly, which leaves no error to model.")
+        return z, np.sqrt(np.diag(np.linalg.inv(curvature)) * squares / self.n)
+
+    @lazy
+    def mle(self) -> Vector:
+        return self.box.from_free(self._optimum[0][None])[0]
+
+    def fit(self, weights: Matrix) -> Fits:
+        start, errors = self._optimum
+        fits = minimise(
+            self._objective,
+            self._collapse(weights),
+            start=start,
+            scale=errors,
+            # Long strides can land on a plateau, from which no slope leads back.
+            stride=np.where(self._logged, 1, np.inf),
+            reach=np.where(self._logged, 9, 1000 * errors),
+        )
+        return Fits(self.box.from_free(fits.estimates), fits.converged)
+
+    def squared_error(self, theta: Matrix) -> Vector:
+        """The residual sum of squares."""
+
+        def block(rows: Matrix) -> Vector:
+            fitted = self.curve.evaluate(np.ascontiguousarray(rows.T), self._points)[0]
+            return self._replicates[:, 0] @ (fitted - self._means) ** 2
+
+        return self._pure_error + in_blocks(block, theta, 4 * self._groups.count)
+
+    def log_likelihood(self, theta: Matrix) -> Vector:
+        return -self.n / 2 * np.log(self.squared_error(theta))
+
+    def log_prior(self, theta: Matrix) -> Vector:
+        if not self.invariant_prior:
+            return super().log_prior(theta)
+        return in_blocks(self._log_volume, theta, 4 * self._groups.count)
+
+    def _log_volume(self, theta: Matrix) -> Vector:
+        """log |VᵀV|^½ by Gram–Schmidt, which survives nearly parallel columns."""
+        slopes = self.curve.evaluate(np.ascontiguousarray(theta.T), self._points)[1]
+        root = np.sqrt(self._replicates)
+        total = np.zeros(len(theta))
+        units: list[Matrix] = []
+        for slope in slopes:
+            column = root * slope
+            for unit in units:
+                column -= unit * np.einsum("gk,gk->k", unit, column)
+            norm = np.sqrt(np.einsum("gk,gk->k", column, column))
+            units.append(column / norm)
+            total += np.log(norm)
+        return total
+
+    @property
+    def sigma(self) -> float:
+        """The usual estimate of the errors' standard deviation."""
+        return float(np.sqrt(self.squared_error(self.mle[None])[0] / (self.n - self.mle.size)))
+
+    def simulate(self, n: int, rng: np.random.Generator) -> "NonlinearRegression":
+        rounds, extra = divmod(n, self.n)
+        spread = np.linspace(0, self.n - 1, extra).round().astype(int)
+        x = self.x[np.concatenate([np.tile(np.arange(self.n), rounds), spread])]
+        y = self.curve(self.mle[None], x)[0] + self.sigma * rng.standard_normal(n)
+        return NonlinearRegression(self.curve, x, y, self.mle, invariant_prior=self.invariant_prior)
