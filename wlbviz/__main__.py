@@ -1,0 +1,5 @@
+import sys
+
+from wlbviz.cli import main
+
+sys.exit(main())

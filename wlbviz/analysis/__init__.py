@@ -1,0 +1,1 @@
+"""From settings to an immutable result: the part that every example shares."""

@@ -1,0 +1,272 @@
+"""The WLB pipeline: raw draws, both corrections, the true posterior and the diagnostics."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, TypeVar, cast
+
+import numpy as np
+import param
+from cachetools import LRUCache, cached
+
+from wlbviz.analysis import cautions, settings
+from wlbviz.analysis.charts import Axis
+from wlbviz.analysis.example import Example, View
+from wlbviz.analysis.problem import Problem, Quantity
+from wlbviz.analysis.result import Bootstrap, Caution, Figure, Result, Weighting
+from wlbviz.errors import InputError
+from wlbviz.models.base import Model
+from wlbviz.stats import importance
+from wlbviz.stats.adaptive import adapt
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.bootstrap import Fits, bootstrap, weight_chunks
+from wlbviz.stats.diagnostics import Health, health, rule_10_90
+from wlbviz.stats.distributions import Distribution, Sample
+from wlbviz.stats.importance import Weighted
+from wlbviz.stats.quadrature import marginals
+from wlbviz.stats.streams import stream
+from wlbviz.stats.weights import Powered, Scheme
+
+M = TypeVar("M", bound=Model)
+
+REFERENCE_DRAWS = 5000
+"""Draws in the simulations that α and the seed leave alone."""
+
+
+def alpha_setting(default: float = 1.0) -> param.Number:
+    return param.Number(
+        default,
+        bounds=(0.2, 4),
+        step=0.1,
+        label="Weight power α",
+        precedence=0.1,
+        doc="Weights are Y^α, with Y exponential. Larger values spread the draws out.",
+    )
+
+
+def size_setting(fewest: int = 3, most: int = 5000) -> settings.Size:
+    return settings.Size(
+        None,
+        bounds=(fewest, most),
+        stops=settings.ladder(fewest, most),
+        label="Data size n",
+        precedence=0.4,
+        doc="Any size other than the data's own simulates new data from the fitted model.",
+    )
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One correction: its weights, and what they make of each quantity."""
+
+    weighting: Weighting | None
+    distributions: Mapping[str, Distribution]
+
+
+class BootstrapExample(Example, Generic[M]):
+    """An example that needs only a model. The other methods have defaults to override."""
+
+    views: ClassVar[tuple[View, ...]] = ("posterior", "prior", "cumulative", "rule")
+    sampling_settings: ClassVar[tuple[str, ...]] = ("alpha", "draws", "resamples", "seed")
+    """Settings that change neither the model nor its true posterior."""
+
+    alpha = alpha_setting()
+    resamples = settings.Size(
+        10_000,
+        bounds=(10, 1_000_000),
+        stops=settings.ladder(100, 100_000),
+        label="SIR resamples",
+        precedence=0.3,
+        doc="Size of the sample that SIR redraws from the weighted WLB draws.",
+    )
+    n = size_setting()
+
+    def observed(self) -> M:
+        """The model on the example's own data."""
+        raise NotImplementedError
+
+    def evaluate(self, model: M, theta: Matrix, rng: np.random.Generator) -> dict[str, Vector]:
+        """Each quantity at each row of parameters. By default they are the parameters."""
+        return dict(zip(self.quantities, np.ascontiguousarray(theta.T), strict=False))
+
+    def at_mle(self, model: M) -> dict[str, float]:
+        values = self.evaluate(model, model.mle[None], stream(0, "mle"))
+        return {name: float(value[0]) for name, value in values.items()}
+
+    def finite_moments(self, model: M) -> Mapping[str, float]:
+        """For each heavy-tailed quantity, how many of its posterior moments exist."""
+        return {}
+
+    def exact_posterior(self, model: M) -> Mapping[str, Distribution]:
+        """The truth, where it can be had. By default, quadrature for up to two parameters."""
+        found = marginals(model.log_posterior, model.box, model.mle) if model.mle.size < 3 else None
+        return dict(zip(self.quantities, found or [], strict=False))
+
+    def scheme(self, model: M) -> Scheme:
+        return Powered(self.alpha)
+
+    def figures(self, result: Result) -> Mapping[str, Figure]:
+        return {}
+
+    def own_cautions(self, result: Result) -> Sequence[Caution]:
+        return cautions.boundary(result)
+
+    def sir_weights(self, model: M, estimates: Matrix) -> Weighted | None:
+        return importance.sir_weights(estimates, model.log_posterior, model.covariance)
+
+    def sir_answer(self, model: M, raw: Bootstrap) -> Answer | None:
+        if (sample := self.sir_weights(model, raw.estimates)) is None:
+            return None
+        picks = importance.resample(sample.weights, self.resamples, self.rng("resample"))
+        return Answer(
+            judged(sample),
+            {name: Sample.resampled(v, sample.weights, picks) for name, v in raw.values.items()},
+        )
+
+    def adaptive_answer(self, model: M, raw: Bootstrap) -> Answer | None:
+        rng = self.rng("adaptive")
+        sample = adapt(raw.estimates, model.log_posterior, model.box, size=self.draws, rng=rng)
+        if sample is None:
+            return None
+        values = self.evaluate(model, sample.points, self.rng("adaptive quantities"))
+        return Answer(
+            Weighting(sample, health(sample.weights)),
+            {name: Sample(value, sample.weights) for name, value in values.items()},
+        )
+
+    def normal_weights(self) -> Health | None:
+        """How a normal approximation fares as the proposal."""
+        model = self.model()
+        return self.problem().once(
+            "normal", lambda: normal_health(model.log_posterior, model.mle, model.covariance)
+        )
+
+    def problem(self) -> Problem:
+        own = _observed(self)
+        return own if self.n in (None, own.model.n) else _simulated(self)
+
+    def model(self) -> M:
+        return cast(M, self.problem().model)
+
+    def pose(self, model: M, *, simulated: bool) -> Problem:
+        moments = self.finite_moments(model)
+        quantities: dict[str, Quantity] = {
+            name: replace(quantity, moments=moments.get(name, quantity.moments))
+            for name, quantity in self.quantities.items()
+        }
+        return Problem(model, simulated, quantities, self.at_mle(model))
+
+    def defaults(self) -> dict[str, Any]:
+        return {"n": _observed(self).model.n}
+
+    def work(self) -> float:
+        model = self.model()
+        return self.draws * (model.width * model.cost + 100 * model.mle.size)
+
+    def fits(self, *, alpha: float, draws: int, seed: int) -> Fits:
+        """Raw draws on this example's data, at any α and seed."""
+        model = self.model()
+        scheme = cast("BootstrapExample[M]", self.changed(alpha=alpha)).scheme(model)
+        return bootstrap(model.fit, scheme, model.width, draws=draws, seed=seed)
+
+    def first_weights(self, count: int) -> Matrix:
+        """The weight vectors behind the first draws."""
+        model = self.model()
+        chunks = weight_chunks(self.scheme(model), model.width, min(count, self.draws), self.seed)
+        return np.concatenate(list(chunks))
+
+    def exact(self) -> Mapping[str, Distribution]:
+        return self.problem().once("exact", lambda: self.exact_posterior(self.model()))
+
+    def reference(self, quantity: str) -> Distribution:
+        """A posterior that α and the seed leave alone, to set axes by."""
+        if quantity in self.exact():
+            return self.exact()[quantity]
+
+        def simulate() -> Mapping[str, Distribution]:
+            model = self.model()
+            plain = cast("BootstrapExample[M]", self.changed(alpha=1, draws=1000, seed=0))
+            raw = plain.raw_draws(self.problem())
+            answer = plain.adaptive_answer(model, raw)
+            return answer.distributions if answer else {k: Sample(v) for k, v in raw.values.items()}
+
+        return self.problem().once("reference", simulate)[quantity]
+
+    def axis(self, quantity: str) -> Axis:
+        return self.quantities[quantity].axis(self.reference(quantity))
+
+    def raw_draws(self, problem: Problem) -> Bootstrap:
+        model = cast(M, problem.model)
+        scheme = self.scheme(model)
+        fits = bootstrap(model.fit, scheme, model.width, draws=self.draws, seed=self.seed)
+        if self.draws - fits.failed < 3:
+            raise InputError(
+                f"{fits.failed:,} of the {self.draws:,} weighted fits failed, which leaves too "
+                "few. Use a smaller α, more draws or more data."
+            )
+        kept = fits.kept
+        return Bootstrap(problem, kept, self.evaluate(model, kept, self.rng("raw")), fits.failed)
+
+    def compute(self) -> Result:
+        problem, model = self.problem(), self.model()
+        raw = self.raw_draws(problem)
+        posteriors: dict[str, Mapping[str, Distribution]] = {
+            "wlb": {name: Sample(value) for name, value in raw.values.items()}
+        }
+        weightings = {}
+        for method, correct in (("sir", self.sir_answer), ("adaptive", self.adaptive_answer)):
+            if answer := correct(model, raw):
+                posteriors[method] = answer.distributions
+                if answer.weighting:
+                    weightings[method] = answer.weighting
+        if exact := self.exact():
+            posteriors["exact"] = exact
+        result = Result(
+            example=self.id,
+            settings=self.inputs() | {"n": model.n},
+            quantities=problem.quantities,
+            mle=problem.mle,
+            posteriors=posteriors,
+            weightings=weightings,
+            bootstrap=raw,
+        )
+        return replace(
+            result,
+            figures=self.figures(result),
+            cautions=(*self.own_cautions(result), *cautions.general(result)),
+            notes=cautions.notes(result),
+        )
+
+
+def judged(sample: Weighted) -> Weighting:
+    """SIR weights with their diagnostics and the 10–90% rule."""
+    return Weighting(sample, health(sample.weights), rule_10_90(sample.points, sample.weights))
+
+
+def normal_health(log_posterior: Any, mean: Vector, covariance: Matrix | None) -> Health | None:
+    if covariance is None:
+        return None
+    rng = stream(0, "normal")
+    sample = importance.normal_proposal(log_posterior, mean, covariance, REFERENCE_DRAWS, rng)
+    return health(sample.weights) if sample else None
+
+
+def _data_key(example: BootstrapExample[Any]) -> tuple[Any, ...]:
+    return example.key("n", *example.sampling_settings)
+
+
+@cached(LRUCache(32), key=_data_key, lock=threading.Lock())
+def _observed(example: BootstrapExample[Any]) -> Problem:
+    return example.pose(example.observed(), simulated=False)
+
+
+@cached(LRUCache(32), key=lambda e: (_data_key(e), e.n, e.seed), lock=threading.Lock())
+def _simulated(example: BootstrapExample[Any]) -> Problem:
+    source = _observed(example).model
+    try:
+        return example.pose(source.simulate(example.n, example.rng("data")), simulated=True)
+    except InputError as error:
+        raise InputError(
+            f"The {example.n:,} observations simulated with seed {example.seed} cannot be used. "
+            f"{error} Try a larger n or another seed."
+        ) from None

@@ -1,0 +1,148 @@
+"""Reasons not to trust an answer, in plain words."""
+
+import numpy as np
+
+from wlbviz.analysis.result import Caution, Result
+from wlbviz.stats.diagnostics import Health
+from wlbviz.stats.distributions import Gap, Sample, gap
+from wlbviz.words import counted, interval, listing, percent
+
+NAMES = {
+    "wlb": "the raw WLB",
+    "sir": "SIR",
+    "adaptive": "the adaptive correction",
+    "exact": "the true posterior",
+}
+FEWEST_EFFECTIVE = 100
+MATERIAL = 0.05
+"""The raw WLB only ever approximates, so it is flagged when a probability is off by this."""
+
+
+def general(result: Result) -> list[Caution]:
+    """The cautions that any WLB result can earn, gravest first."""
+    found = [
+        _missing(result),
+        *(weights(result, method) for method in ("adaptive", "sir")),
+        disagreement(result, "adaptive", "exact"),
+        disagreement(result, "sir", "adaptive") or disagreement(result, "sir", "exact"),
+        disagreement(result, "wlb", "exact" if "exact" in result.posteriors else "adaptive"),
+        _failures(result),
+    ]
+    return [caution for caution in found if caution]
+
+
+def notes(result: Result) -> tuple[str, ...]:
+    """Facts that a reader needs, which cast no doubt."""
+    found = []
+    if result.raw.problem.simulated:
+        n = result.raw.problem.model.n
+        found.append(f"The data are simulated: {n:,} observations from the fitted model.")
+    for lacking, fewest, most in (("mean or", 0, 1), ("", 1, 2)):
+        if symbols := [q.symbol for q in result.quantities.values() if fewest <= q.moments < most]:
+            what = f"{lacking} standard deviation".strip()
+            found.append(f"The posterior of {listing(symbols)} has no finite {what}.")
+    return tuple(found)
+
+
+def boundary(result: Result) -> list[Caution]:
+    """Draws that sit on the edge of the parameter space."""
+    raw = result.raw
+    share = float((~np.isfinite(raw.problem.model.box.to_free(raw.estimates))).any(axis=1).mean())
+    if share < 0.005:
+        return []
+    text = (
+        f"{percent(share)} of the WLB draws lie exactly on the boundary of the parameter space, "
+        "where the posterior puts no probability. The method's theory does not hold there."
+    )
+    return [Caution("Draws on the boundary", text)]
+
+
+def weights(result: Result, method: str) -> Caution | None:
+    """The gravest fault of one method's importance weights."""
+    if method not in result.posteriors:
+        return None
+    sample = next(iter(result.posteriors[method].values()))
+    weighting = result.weightings.get(method)
+    size = sample.effective_size if isinstance(sample, Sample) else np.inf
+    return weight_fault(NAMES[method], weighting.health if weighting else None, size)
+
+
+def weight_fault(name: str, health: Health | None, effective: float) -> Caution | None:
+    short = _opening(name.removeprefix("the "))
+    if health and health.largest > 0.25:
+        return Caution(
+            f"{short}: one draw has {percent(health.largest)} of the weight",
+            f"One draw carries {percent(health.largest)} of the weight in {name}, so that answer "
+            "is little more than a spike. Do not trust it.",
+        )
+    if effective < FEWEST_EFFECTIVE:
+        return Caution(
+            f"{short}: few effective draws",
+            f"{_opening(name)} rests on about {counted(round(effective), 'effective draw')}, too "
+            f"few to trust. It needs at least {FEWEST_EFFECTIVE}.",
+        )
+    # A high k̂ among weights that are all small is an accident of the tail fit.
+    if health and (health.pareto_k or 0) > 0.7 and health.largest * health.count > 20:
+        return Caution(
+            f"{short}: heavy-tailed weights",
+            f"The weights in {name} are heavy-tailed (Pareto k̂ = {health.pareto_k:.2f}, above "
+            "0.7), so its tail quantiles and its Monte Carlo errors are unreliable.",
+        )
+    return None
+
+
+def is_off(method: str, difference: Gap) -> bool:
+    return difference.is_real and (method != "wlb" or difference.size > MATERIAL)
+
+
+def disagreement(result: Result, method: str, against: str) -> Caution | None:
+    """Whether one method differs from another by more than Monte Carlo error explains."""
+    ours, theirs = result.posteriors.get(method, {}), result.posteriors.get(against, {})
+    gaps = {name: gap(ours[name], theirs[name]) for name in ours if name in theirs}
+    off = {name: difference for name, difference in gaps.items() if is_off(method, difference)}
+    if not off:
+        return None
+    worst = max(off, key=lambda name: off[name].score)
+    quantity = result.quantities[worst]
+    found, expected = (
+        interval(*side[worst].summary.interval, whole=quantity.whole) for side in (ours, theirs)
+    )
+    short = _opening(NAMES[method].removeprefix("the "))
+    advice = "Correct it before use." if method == "wlb" else f"Prefer {NAMES[against]}."
+    return Caution(
+        f"{short} {'misses the truth' if against == 'exact' else 'disagrees with adaptive'}",
+        f"{_opening(NAMES[method])} disagrees with {NAMES[against]} by more than Monte Carlo "
+        f"error. For {quantity.symbol}, probabilities differ by up to {off[worst].size:.3f}, and "
+        f"the 95% interval is {found} against {expected}. {advice}",
+    )
+
+
+def _missing(result: Result) -> Caution | None:
+    if "adaptive" not in result.posteriors:
+        return Caution(
+            "No adaptive correction",
+            "The adaptive correction found no point with posterior weight, so it is left out.",
+        )
+    if "sir" not in result.posteriors:
+        return Caution(
+            "SIR is impossible",
+            "The WLB draws are identical or collinear, or all lie where the posterior is zero. "
+            "They have no density to correct, so SIR and the 10–90% rule are left out.",
+        )
+    return None
+
+
+def _failures(result: Result) -> Caution | None:
+    failed = result.raw.failed
+    if not failed:
+        return None
+    total = failed + len(result.raw.estimates)
+    return Caution(
+        f"{counted(failed, 'fit')} failed",
+        f"{failed:,} of the {total:,} weighted fits ({percent(failed / total)}) did not converge "
+        "or drifted to infinity. They are left out, which thins the raw sample's tails.",
+    )
+
+
+def _opening(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,119 @@
+"""What every example is: named settings that lead to a result and its pictures."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+import param
+
+from wlbviz.analysis import settings
+from wlbviz.analysis.charts import Chart
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import Result
+from wlbviz.errors import InputError
+from wlbviz.stats.streams import stream
+from wlbviz.words import listing, quoted, suggestion
+
+View = Literal["posterior", "prior", "cumulative", "rule"]
+
+CORE = "Start here"
+"""The picker's first group."""
+
+MOST_WORK = 4e9
+"""The limit on `Example.work`: about a minute."""
+
+
+class Example(param.Parameterized):
+    """An example declares its settings, computes, and describes its pictures. It never draws."""
+
+    id: ClassVar[str]
+    title: ClassVar[str]
+    source: ClassVar[str]
+    group: ClassVar[str]
+    order: ClassVar[int]
+    """Its place in the picker."""
+    views: ClassVar[tuple[View, ...]] = ()
+    """The standard plots that have meaning here."""
+    quantities: ClassVar[Mapping[str, Quantity]] = {}
+
+    draws = settings.Size(
+        5000,
+        bounds=(10, 1_000_000),
+        stops=settings.ladder(100, 100_000),
+        label="WLB draws",
+        precedence=0.2,
+        doc="Number of random weightings.",
+    )
+    quantity = param.Selector(
+        label="Quantity shown", precedence=0.5, doc="The quantity that the plots show."
+    )
+    seed = param.Integer(1, bounds=(0, 2**32 - 1), label="Seed", precedence=9, doc="Random seed.")
+
+    def __init__(self, given: Mapping[str, Any] | None = None) -> None:
+        super().__init__()
+        choices = {quantity.label: name for name, quantity in self.quantities.items()}
+        self.param["quantity"].objects = choices
+        self.quantity = next(iter(self.quantities), None)
+        known = self.parameters()
+        for name, value in (given or {}).items():
+            if name not in known:
+                raise InputError(
+                    f"{self.id} has no setting {quoted(name)}.{suggestion(name, known)} "
+                    f"Its settings are {listing(known)}."
+                )
+            setattr(self, name, settings.read(known[name], value))
+
+    def parameters(self) -> dict[str, param.Parameter]:
+        """The settings, in the order of their controls."""
+        found = self.param.objects("existing")
+        hidden = {"name"} if self.quantities else {"name", "quantity"}
+        names = sorted(
+            (n for n in found if n not in hidden), key=lambda n: found[n].precedence or 1
+        )
+        return {name: found[name] for name in names}
+
+    def values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.parameters()}
+
+    def inputs(self) -> dict[str, Any]:
+        """The settings that the result depends on."""
+        return {name: value for name, value in self.values().items() if name != "quantity"}
+
+    def key(self, *ignoring: str) -> tuple[Any, ...]:
+        """Equal for examples whose inputs agree, apart from those named."""
+        return (self.id, *(item for item in self.inputs().items() if item[0] not in ignoring))
+
+    def changed(self, **changes: Any) -> "Example":
+        return type(self)(self.values() | changes)
+
+    def rng(self, purpose: str, *index: int) -> np.random.Generator:
+        return stream(self.seed, purpose, *index)
+
+    def work(self) -> float:
+        """The cost of `compute`, in random weights drawn. Raises if the settings clash."""
+        return self.draws
+
+    def check(self, most_work: float = MOST_WORK) -> None:
+        """Refuse settings that cannot be computed, or would take too long."""
+        if (work := self.work()) > most_work:
+            fitting = float(f"{0.95 * self.draws * most_work / work:.2g}")
+            raise InputError(
+                f"{self.draws:,} draws are too much work with data of this size. "
+                f"Use at most {fitting:,.0f} draws, or smaller data."
+            )
+
+    def run(self) -> Result:
+        """The one way to a result, for the page, the command line and the library alike."""
+        self.check()
+        return self.compute()
+
+    def compute(self) -> Result:
+        raise NotImplementedError
+
+    def pictures(self, result: Result) -> Sequence[Chart]:
+        """The example's own charts."""
+        raise NotImplementedError
+
+    def defaults(self) -> dict[str, Any]:
+        """What each setting that is left as None stands for."""
+        return {}

@@ -1,0 +1,174 @@
+"""What running an example produces."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wlbviz.analysis.problem import Problem, Quantity
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.diagnostics import Health, Rule
+from wlbviz.stats.distributions import LEVELS, Distribution, Summary
+from wlbviz.stats.effective_prior import Ratio
+from wlbviz.stats.importance import Weighted
+
+METHODS = {
+    "wlb": "Raw WLB",
+    "sir": "SIR (paper)",
+    "adaptive": "Adaptive",
+    "exact": "True posterior",
+}
+STATISTICS = ("mean", "sd", *(f"q{100 * level:g}" for level in LEVELS))
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A reason not to trust an answer."""
+
+    brief: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One of an example's own results."""
+
+    label: str
+    value: float
+    error: float | None = None
+    """The Monte Carlo standard error, if the figure is simulated."""
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """An importance sample with its diagnostics."""
+
+    sample: Weighted
+    health: Health
+    rule: Rule | None = None
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """The raw WLB draws of one problem."""
+
+    problem: Problem
+    estimates: Matrix
+    """The maximisers that converged."""
+    values: Mapping[str, Vector]
+    """Each quantity at each maximiser."""
+    failed: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The answers for one example at one set of settings. `to_dict` is its public face."""
+
+    example: str
+    settings: Mapping[str, Any]
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    mle: Mapping[str, float] = field(default_factory=dict)
+    posteriors: Mapping[str, Mapping[str, Distribution]] = field(default_factory=dict)
+    weightings: Mapping[str, Weighting] = field(default_factory=dict)
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+    cautions: tuple[Caution, ...] = ()
+    notes: tuple[str, ...] = ()
+    bootstrap: Bootstrap | None = None
+    extra: Any = None
+    """Whatever else the example needs for its pictures."""
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.example} with {dict(self.settings)}>"
+
+    @property
+    def raw(self) -> Bootstrap:
+        assert self.bootstrap is not None, f"{self.example} has no WLB draws"
+        return self.bootstrap
+
+    @property
+    def rule(self) -> Rule | None:
+        return self.weightings["sir"].rule if "sir" in self.weightings else None
+
+    def best(self, quantity: str) -> str | None:
+        """The method to hold the others against."""
+        known = (m for m in ("exact", "adaptive") if quantity in self.posteriors.get(m, {}))
+        return next(known, None)
+
+    def effective_prior(self, quantity: str) -> Ratio | None:
+        """The effective prior of a lone parameter; otherwise the raw ÷ the posterior marginal."""
+        if self.bootstrap is None or (best := self.best(quantity)) is None:
+            return None
+        draws, posterior = self.bootstrap.values[quantity], self.posteriors[best][quantity]
+        return self.bootstrap.problem.effective_prior(quantity, draws, posterior)
+
+    def statistics(self, quantity: str, summary: Summary, *, errors: bool = False) -> list[float]:
+        """The values of `STATISTICS`, with NaN for a moment that does not exist."""
+        finite = self.quantities[quantity].moments / (2 if errors else 1)
+        mean, sd = (summary.mean, summary.sd)
+        return [mean if finite >= 1 else np.nan, sd if finite >= 2 else np.nan, *summary.quantiles]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, ready for strict JSON."""
+        report = self.numbers()
+        if curves := self._curves():
+            report["curves"] = _plain(curves)
+        return report
+
+    def numbers(self) -> dict[str, Any]:
+        """`to_dict` without the curves."""
+        optional = {
+            "mle": self.mle,
+            "results": {name: figure.value for name, figure in self.figures.items()},
+            "posteriors": self._summaries(errors=False),
+            "diagnostics": {method: _diagnostics(w) for method, w in self.weightings.items()},
+            "monte_carlo_error": self._summaries(errors=True),
+            "notes": self.notes,
+        }
+        if errors := {name: f.error for name, f in self.figures.items() if f.error is not None}:
+            optional["monte_carlo_error"] = {**self._summaries(errors=True), "results": errors}
+        report: dict[str, Any] = {"example": self.example, "settings": self.settings}
+        if self.bootstrap:
+            report["failed"] = self.bootstrap.failed
+        report["warnings"] = [caution.text for caution in self.cautions]
+        return _plain(report | {key: value for key, value in optional.items() if value})
+
+    def _summaries(self, *, errors: bool) -> dict[str, Any]:
+        summaries: dict[str, Any] = {}
+        for method, distributions in self.posteriors.items():
+            for name, distribution in distributions.items():
+                if summary := distribution.errors if errors else distribution.summary:
+                    values = self.statistics(name, summary, errors=errors)
+                    row = dict(zip(STATISTICS, values, strict=True))
+                    summaries.setdefault(method, {})[name] = row
+        return summaries
+
+    def _curves(self) -> dict[str, Any]:
+        curves: dict[str, Any] = {}
+        if self.bootstrap and (ratio := self.effective_prior(next(iter(self.quantities)))):
+            known = np.isfinite(ratio.y) & np.r_[True, np.diff(ratio.x) > 0]
+            over = "likelihood" if self.bootstrap.problem.is_scalar else "posterior"
+            curves["effective_prior"] = {"x": ratio.x[known], "y": ratio.y[known], "over": over}
+        if method := next((m for m in self.weightings if m != "adaptive"), None):
+            x, y = self.weightings[method].health.curve
+            curves["cumulative_weights"] = {"x": x, "y": y}
+        return curves
+
+
+def _diagnostics(weighting: Weighting) -> dict[str, Any]:
+    names = ("ess", "half_weight", "pareto_k", "area")
+    diagnostics = {name: getattr(weighting.health, name) for name in names}
+    if rule := weighting.rule:
+        diagnostics |= {"rule_10_90": rule.passes, "correlation_rule": rule.correlation_passes}
+    return diagnostics
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

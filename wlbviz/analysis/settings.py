@@ -1,0 +1,141 @@
+"""Kinds of setting, and how each is read from text.
+
+Bounds, labels and help stand once, on the parameter. Widgets, URLs and `--set` come from it.
+"""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import param
+
+from wlbviz.errors import InputError
+from wlbviz.words import listing, quoted
+
+
+class Size(param.Integer):
+    """A count that spans orders of magnitude. Its slider moves between round `stops`."""
+
+    __slots__ = ["stops"]
+
+    def __init__(self, default: int | None = None, *, stops: Sequence[int] = (), **kw: Any) -> None:
+        super().__init__(default=default, **kw)  # type: ignore[arg-type]
+        self.stops = tuple(stops)
+
+
+class Numbers(param.Parameter):
+    """Editable data: between `lengths[0]` and `lengths[1]` numbers within `limits`."""
+
+    __slots__ = ["lengths", "limits", "presets", "row_length", "whole"]
+
+    def __init__(
+        self,
+        default: tuple[float, ...] = (),
+        *,
+        lengths: tuple[int, int] | None = None,
+        limits: tuple[float, float] = (-1e9, 1e9),
+        whole: bool = False,
+        presets: Sequence[tuple[float, ...]] = (),
+        row_length: int = 0,
+        **kw: Any,
+    ) -> None:
+        super().__init__(default=default, **kw)
+        self.lengths = lengths or (len(default), len(default))
+        self.limits, self.whole, self.row_length = limits, whole, row_length
+        self.presets = (default, *presets) if presets else ()
+
+
+def ladder(low: int, high: int) -> list[int]:
+    """1, 2, 5, 10, 20, … between two bounds, with the bounds themselves."""
+    rungs = [digit * 10**power for power in range(8) for digit in (1, 2, 5)]
+    return sorted({low, high, *(rung for rung in rungs if low < rung < high)})
+
+
+def as_text(value: Any) -> str:
+    """A setting as it is typed, which `read` turns back into the same value."""
+    if isinstance(value, tuple):
+        return ",".join(map(as_text, value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return str(value)
+
+
+def allowed(parameter: param.Parameter) -> str:
+    """What the setting accepts, in words."""
+    if isinstance(parameter, param.Selector):
+        return listing(map(str, parameter.objects), "or")
+    if isinstance(parameter, Numbers):
+        fewest, most = parameter.lengths
+        count = f"{fewest}" if fewest == most else f"{fewest} to {most:,}"
+        kind = "whole numbers" if parameter.whole else "numbers"
+        return f"{count} {kind} {_span(parameter.limits)}, separated by commas"
+    if isinstance(parameter, param.Number):
+        kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
+        return f"{kind} {_span(parameter.bounds)}"
+    return "text"
+
+
+def read(parameter: param.Parameter, given: Any) -> Any:
+    """The value that text, or a Python object, stands for."""
+    try:
+        if given is None and parameter.default is None:
+            return None
+        if isinstance(parameter, param.Selector):
+            return _choice(given, parameter.objects)
+        if isinstance(parameter, Numbers):
+            return _numbers(given, parameter)
+        if isinstance(parameter, param.Number):
+            return _number(given, parameter.bounds, whole=isinstance(parameter, param.Integer))
+        return str(given)
+    except InputError as error:
+        raise InputError(f"{parameter.name} must be {allowed(parameter)}: {error}.") from None
+
+
+def _span(bounds: Any) -> str:
+    low, high = (f"{int(end):,}" if end == int(end) else f"{end:g}" for end in bounds)
+    return f"from {low} to {high}"
+
+
+def _choice(given: Any, options: Iterable[Any]) -> Any:
+    for option in options:
+        if str(option).casefold() == str(given).strip().casefold():
+            return option
+    raise InputError(f"{quoted(given)} is not one of them")
+
+
+def _number(given: Any, bounds: Any, *, whole: bool) -> float:
+    text = given.strip().replace("−", "-") if isinstance(given, str) else None
+    if whole and text and re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+        text = text.replace(",", "")
+    try:
+        if text is None and (isinstance(given, bool) or not isinstance(given, numbers.Real)):
+            raise ValueError
+        value = float(given if text is None else text)
+    except OverflowError:
+        raise InputError("the value is out of range") from None
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        raise InputError(f"{quoted(given)} is not a number")
+    if not bounds[0] <= value <= bounds[1]:
+        fault = "negative" if value < 0 <= bounds[0] else "out of range"
+        raise InputError(f"{quoted(given)} is {fault}")
+    if whole and value != int(value):
+        raise InputError(f"{quoted(given)} is not a whole number")
+    return int(value) if whole else value
+
+
+def _numbers(given: Any, parameter: Numbers) -> tuple[float, ...]:
+    if isinstance(given, str):
+        text = given.strip().strip("[]()").strip()
+        mixed = re.search(r"\d,\d", text) and re.search(r"[;\s]", text) and "." not in text
+        if mixed and not parameter.whole:
+            raise InputError(f"{quoted(given)} may hold decimal commas; write 1.5, not 1,5")
+        items: list[Any] = re.split(r"\s*[,;]\s*|\s+", text.rstrip(",; ")) if text else []
+    else:
+        items = list(given) if isinstance(given, Iterable) else [given]
+    if not parameter.lengths[0] <= len(items) <= parameter.lengths[1]:
+        raise InputError(f"{len(items):,} {'was' if len(items) == 1 else 'were'} given")
+    return tuple(_number(item, parameter.limits, whole=parameter.whole) for item in items)

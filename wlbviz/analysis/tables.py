@@ -1,0 +1,94 @@
+"""A result as tables of text, for the page and the terminal alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wlbviz.analysis.cautions import is_off
+from wlbviz.analysis.result import METHODS, Result
+from wlbviz.stats.distributions import gap
+from wlbviz.words import MISSING, number, percent
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    """The first cell names the row. A cell may end in " ± error"."""
+
+
+def comparison(result: Result, name: str) -> Table:
+    """Every method's answer for one quantity."""
+    quantity, best = result.quantities[name], result.best(name)
+    answers = {m: found[name] for m, found in result.posteriors.items() if name in found}
+    reference = answers[best or next(iter(answers))]
+    spread = reference.summary.quantiles[3] - reference.summary.quantiles[1]
+    rows = []
+    for method, answer in answers.items():
+        values = result.statistics(name, answer.summary)
+        errors = result.statistics(name, answer.errors, errors=True) if answer.errors else None
+        cells = [
+            _cell(value, errors[i] if errors else None, 1e3 if quantity.whole and i > 1 else spread)
+            for i, value in enumerate(values)
+        ]
+        verdict = ""
+        if best and method != best:
+            difference = gap(answer, reference)
+            verdict = (
+                "no" if is_off(method, difference) else "nearly" if difference.is_real else "yes"
+            )
+        rows.append([METHODS[method], *cells, verdict])
+    agrees = "Matches adaptive?" if best == "adaptive" else "Matches the truth?" if best else ""
+    mle = number(result.mle[name], beside=1e3 if quantity.whole else spread)
+    return Table(
+        f"{quantity.label}: the MLE is {mle}",
+        ["Method", "Mean", "SD", "2.5%", "10%", "Median", "90%", "97.5%", agrees],
+        rows,
+    )
+
+
+def diagnostics(result: Result) -> Table | None:
+    rows = []
+    for method, weighting in result.weightings.items():
+        health, rule = weighting.health, weighting.rule
+        verdicts = (rule.passes, rule.correlation_passes) if rule else ()
+        rows.append(
+            [
+                METHODS[method],
+                f"{health.ess:,.0f} of {health.count:,}",
+                percent(health.half_weight),
+                f"{health.area:.3f}",
+                "not needed" if health.pareto_k is None else number(health.pareto_k, beside=1),
+                *(["passes" if passes else "fails" for passes in verdicts] or ["", ""]),
+            ]
+        )
+    header = ["Method", "Effective draws", "Half the weight", "Area Δ", "Pareto k̂"]
+    return (
+        Table("Importance weights", [*header, "10–90% rule", "Correlation rule"], rows)
+        if rows
+        else None
+    )
+
+
+def figures(result: Result) -> Table | None:
+    rows = [
+        [figure.label, _cell(figure.value, figure.error, min(abs(figure.value), 10))]
+        for figure in result.figures.values()
+    ]
+    return Table("Other results", ["Result", "Value"], rows) if rows else None
+
+
+def tables(result: Result, quantities: Sequence[str]) -> list[Table]:
+    found = [
+        *(comparison(result, name) for name in quantities),
+        diagnostics(result),
+        figures(result),
+    ]
+    return [table for table in found if table]
+
+
+def _cell(value: float, error: float | None, spread: float) -> str:
+    text = number(value, beside=spread)
+    if error is None or text == MISSING:
+        return text
+    return f"{text} ± {number(error, 1)}"

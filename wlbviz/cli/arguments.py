@@ -1,0 +1,58 @@
+"""The commands and their options."""
+
+import argparse
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from wlbviz.cli import commands
+from wlbviz.errors import InputError
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later option shares its start.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{' '.join(message.split())} (see {self.prog} --help)")
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="wlbviz", description="Explore the weighted likelihood bootstrap.")
+    parser.add_argument("--version", action="version", version=f"wlbviz {version('wlbviz')}")
+    sub = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    serve = sub.add_parser("serve", help="start the app and open it in a browser")
+    serve.add_argument("--port", type=int, metavar="N", help="default: 5006, or the next free one")
+    serve.add_argument("--address", default="127.0.0.1", metavar="A", help="default: loopback")
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    serve.add_argument("--prefix", default="", metavar="P", help="serve under this path")
+    serve.add_argument(
+        "--allow-websocket-origin",
+        action="append",
+        default=[],
+        metavar="H",
+        help="a HOST[:PORT] that visitors will type; may be repeated",
+    )
+    serve.add_argument("--num-procs", type=int, default=1, metavar="N", help="server processes")
+    serve.set_defaults(action=commands.serve)
+
+    listing = sub.add_parser("list", help="list the examples")
+    listing.add_argument("--json", action="store_true", help="print JSON, with every setting")
+    listing.set_defaults(action=commands.list_examples)
+
+    run = sub.add_parser("run", help="run an example and print its results")
+    run.add_argument("example", metavar="EXAMPLE")
+    _add_settings(run)
+    run.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    run.set_defaults(action=commands.run)
+    return parser
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--alpha", metavar="A", help="the weights' power, from 0.2 to 4")
+    parser.add_argument("--draws", metavar="M", help="number of draws")
+    parser.add_argument("--seed", metavar="S", help="random seed (default: 1)")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="any other setting"
+    )

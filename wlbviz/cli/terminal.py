@@ -1,0 +1,69 @@
+"""Results and progress as plain text."""
+
+import sys
+import textwrap
+import time
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from wlbviz.analysis.example import Example
+from wlbviz.analysis.result import Result
+from wlbviz.analysis.settings import as_text
+from wlbviz.analysis.tables import Table, tables
+from wlbviz.progress import listening
+
+QUIET_SECONDS = 2.0
+
+
+def table_text(table: Table, align: str = ">") -> str:
+    rows = [table.header, *table.rows]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join(
+            f"{cell:{align if i else '<'}{width + len(cell) - _width(cell)}}"
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+    return "\n".join(filter(None, [table.caption, *lines]))
+
+
+def _width(text: str) -> int:
+    return sum(not unicodedata.combining(character) for character in text)
+
+
+def result_text(example: Example, result: Result) -> str:
+    used = "  ".join(f"{name}={as_text(value)}" for name, value in result.settings.items())
+    remarks = [
+        "Figures after ± are Monte Carlo standard errors.",
+        *result.notes,
+        *(f"Warning: {caution.text}" for caution in result.cautions),
+    ]
+    parts = [
+        f"{example.title} ({example.source})\n{used}",
+        *map(table_text, tables(result, list(result.quantities))),
+        "\n".join(textwrap.fill(remark, 100, subsequent_indent="  ") for remark in remarks),
+    ]
+    return "\n\n".join(parts)
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Report on standard error, once the work has proved to be long."""
+    live = sys.stderr.isatty()
+    due, shown = time.monotonic() + QUIET_SECONDS, False
+
+    def show(task: str, fraction: float | None) -> None:
+        nonlocal due, shown
+        if fraction is not None and time.monotonic() > due:
+            due, shown = time.monotonic() + (0.1 if live else QUIET_SECONDS), True
+            text = f"{task}: {fraction:.0%}"
+            print(f"\r{text:40}" if live else text, end="" if live else "\n", file=sys.stderr)
+
+    try:
+        with listening(show):
+            yield
+    finally:
+        if live and shown:
+            print(f"\r{'':40}\r", end="", file=sys.stderr)

@@ -1,0 +1,94 @@
+"""A posterior with two modes (Newton and Raftery 1994, §5.3, and Roberts's discussion)."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from wlbviz.analysis import charts
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.example import CORE
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import METHODS, Caution, Figure, Result
+from wlbviz.analysis.settings import Numbers
+from wlbviz.models.constant_cv import ConstantVariation
+from wlbviz.stats.distributions import Distribution
+from wlbviz.words import percent
+
+
+class Bimodal(BootstrapExample[ConstantVariation]):
+    id, group, order = "bimodal", CORE, 5
+    title = "A bimodal posterior"
+    source = "Newton and Raftery 1994, §5.3; constructed data"
+    quantities: ClassVar[Mapping[str, Quantity]] = {"theta": Quantity("θ", "Mean θ")}
+
+    data = Numbers(
+        (-1.6, -0.9, 0.3, 0.8, 1.1, 1.4),
+        lengths=(3, 200),
+        label="Data",
+        doc="The observations. The default values are constructed: the paper prints none.",
+    )
+
+    def observed(self) -> ConstantVariation:
+        return ConstantVariation(np.array(self.data))
+
+    def finite_moments(self, model: ConstantVariation) -> Mapping[str, float]:
+        return {"theta": model.n - 2}
+
+    def exact_posterior(self, model: ConstantVariation) -> Mapping[str, Distribution]:
+        return {"theta": model.posterior()}
+
+    def figures(self, result: Result) -> Mapping[str, Figure]:
+        zero = np.zeros(1)
+        return {
+            f"prob_negative_{method}": Figure(
+                f"P(θ < 0), {METHODS[method]}",
+                float(found["theta"].cdf(zero)[0]),
+                None if method == "exact" else float(found["theta"].cdf_error(zero)[0]),
+            )
+            for method, found in result.posteriors.items()
+        }
+
+    def own_cautions(self, result: Result) -> Sequence[Caution]:
+        x = self.model().x
+        if abs(x.sum()) > 1e-12 * np.abs(x).sum():
+            return []
+        text = "The data's mean is zero, so the two modes are equally high. The MLE is either."
+        return [Caution("The MLE is not unique", text)]
+
+    def pictures(self, result: Result) -> list[Chart]:
+        model, truth = self.model(), self.exact()["theta"]
+        span = self.axis("theta")
+        x = Axis.around(
+            "θ, and the data", [span.low, span.high, *model.x, *1.5 * model.modes], 0.02
+        )
+        theta = np.union1d(x.grid(301), span.grid(201))
+        mle = model.mle[0]
+        sd = np.sqrt(1 / (model.n * model.information(model.mle)[0]))
+        if model.covariance is not None:
+            sd = np.sqrt(model.covariance[0, 0])
+        normal = np.exp(-(((theta - mle) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
+        top = max(normal.max(), truth.density(theta).max())
+        exact, raw = (result.figures[f"prob_negative_{m}"].value for m in ("exact", "wlb"))
+        rug = np.repeat(model.x[:200, None], 3, axis=1), [-0.09 * top, -0.02 * top, np.nan]
+        return [
+            Chart(
+                "Which approximation sees both modes?",
+                f"The true posterior puts {percent(exact)} below zero, and the raw WLB "
+                f"{percent(raw)}. The normal approximation sees only the higher mode.",
+                x,
+                Axis("Density", -0.11 * top, 1.1 * top),
+                [
+                    charts.line(
+                        "wlb",
+                        x.grid(),
+                        result.posteriors["wlb"]["theta"].density(x.grid()),
+                        "Raw WLB",
+                    ),
+                    charts.line("normal", theta, normal, "Normal approximation"),
+                    charts.line("exact", theta, truth.density(theta), "True posterior"),
+                    charts.line("data", *rug, "Data"),
+                ],
+            )
+        ]

@@ -1,0 +1,100 @@
+"""Biochemical oxygen demand (Newton and Raftery 1994, §2; data from Marske 1967)."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from wlbviz.analysis import charts, contours, sketches
+from wlbviz.analysis.bootstrap_example import BootstrapExample, alpha_setting
+from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.example import CORE
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import Result
+from wlbviz.analysis.settings import Numbers
+from wlbviz.models.nonlinear import Curve, NonlinearRegression
+from wlbviz.stats.arrays import Matrix
+from wlbviz.stats.transforms import POSITIVE
+from wlbviz.words import number
+
+DAYS = np.array([1.0, 2, 3, 4, 5, 7])
+
+
+def _saturation(beta: Matrix, x: Matrix) -> tuple[Matrix, Sequence[Matrix]]:
+    rise = -np.expm1(-beta[1] * x[0])
+    return beta[0] * rise, (rise, beta[0] * x[0] * (1 - rise))
+
+
+SATURATION = Curve(_saturation, [POSITIVE, POSITIVE])
+
+
+class Bod(BootstrapExample[NonlinearRegression]):
+    id, group, order = "bod", CORE, 2
+    title = "Oxygen demand (BOD)"
+    source = "Newton and Raftery 1994, §2"
+    quantities: ClassVar[Mapping[str, Quantity]] = {
+        # As β₂ → 0 the curve becomes a line, and β₁ gets the tail of a Cauchy.
+        "beta1": Quantity("β₁", "Final demand β₁ (mg/l)", POSITIVE, moments=0),
+        "beta2": Quantity("β₂", "Rate β₂ (per day)", POSITIVE),
+    }
+
+    alpha = alpha_setting(1.6)
+    demand = Numbers(
+        (8.3, 10.3, 19.0, 16.0, 15.6, 19.8),
+        limits=(0, 100_000),
+        label="Demand on days 1–5 and 7",
+        doc="Oxygen demand in mg/l after 1, 2, 3, 4, 5 and 7 days.",
+    )
+
+    def observed(self) -> NonlinearRegression:
+        y = np.array(self.demand)
+        return NonlinearRegression(SATURATION, DAYS, y, np.array([y.max() or 1, 0.5]))
+
+    def pictures(self, result: Result) -> list[Chart]:
+        return [self._curves(result), self._likelihood(), self._posterior(result)]
+
+    def _curves(self, result: Result) -> Chart:
+        model, days = self.model(), Axis("Incubation time (days)", 0, 9)
+        t = days.grid(60)
+        level, rate = model.mle
+        return Chart(
+            "What do the weighted fits look like?",
+            f"Each thin curve maximises one weighted likelihood. The unweighted fit rises to "
+            f"{number(level)} mg/l at a rate of {number(rate)} a day.",
+            days,
+            Axis("Oxygen demand (mg/l)", min(0, model.y.min()), 1.45 * model.y.max()),
+            sketches.fitted_curves(
+                t, SATURATION(result.raw.estimates[:60], t), SATURATION(model.mle[None], t)[0]
+            )
+            + sketches.observations(model.x, model.y),
+        )
+
+    def _likelihood(self) -> Chart:
+        model, x, y = self.model(), self.axis("beta1"), self.axis("beta2")
+
+        def rings(log_density: contours.LogDensity) -> Matrix:
+            return contours.below_peak(*contours.on_axes(log_density, x, y), (1, 2, 3, 4))
+
+        return Chart(
+            "What do the prior and the likelihood say?",
+            "Contours are one log unit apart. The prior falls away where the data could not "
+            "tell the parameters apart.",
+            x,
+            y,
+            [
+                charts.line("prior", *rings(model.log_prior), "Prior"),
+                charts.line("information", *rings(model.log_likelihood), "Likelihood"),
+                charts.points("data", *model.mle, "MLE"),
+            ],
+        )
+
+    def _posterior(self, result: Result) -> Chart:
+        x, y = self.axis("beta1"), self.axis("beta2")
+        return Chart(
+            "Do the draws follow the posterior's shape?",
+            "Contours are one log unit apart. The posterior is a curved ridge: a slow rate can "
+            "be offset by a high final demand.",
+            x,
+            y,
+            sketches.joint_sample(result.raw.estimates, self.model().log_posterior, x, y),
+        )

@@ -1,0 +1,109 @@
+"""Genetic linkage from three counts (Newton and Raftery 1994, §3)."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+import param
+from scipy.special import xlogy
+
+from wlbviz.analysis import charts, contours
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.example import CORE
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import Result
+from wlbviz.analysis.settings import Numbers
+from wlbviz.errors import InputError
+from wlbviz.models.linkage import Trinomial, cell_probabilities, project
+from wlbviz.stats.arrays import Matrix
+from wlbviz.stats.transforms import UNIT
+from wlbviz.words import number
+
+
+class Linkage(BootstrapExample[Trinomial]):
+    id, group, order = "linkage", CORE, 1
+    title = "Genetic linkage"
+    source = "Newton and Raftery 1994, §3"
+    quantities: ClassVar[Mapping[str, Quantity]] = {"theta": Quantity("θ", "Linkage θ", UNIT)}
+
+    counts = Numbers(
+        (125, 38, 34),
+        whole=True,
+        limits=(0, 100_000),
+        presets=[(13, 4, 3), (14, 1, 5), (3, 4, 3)],
+        label="Counts",
+        doc="Animals observed in each class.",
+    )
+    prior = param.Selector(
+        objects={"Flat": "flat", "Haldane": "haldane"},
+        label="Prior",
+        doc="Flat, or Haldane's 1/θ(2 + θ)(1 − θ).",
+    )
+    weights = param.Selector(
+        objects={"Plain": "plain", "Plus one": "plus-one"},
+        label="Weights",
+        doc="plus-one adds a pseudo-observation to each class.",
+    )
+
+    def observed(self) -> Trinomial:
+        if not any(self.counts):
+            raise InputError("counts are all zero: at least one class needs a count above zero.")
+        return Trinomial(
+            np.array(self.counts),
+            haldane=self.prior == "haldane",
+            plus_one=self.weights == "plus-one",
+        )
+
+    def pictures(self, result: Result) -> list[Chart]:
+        return [self._projection(whole=True), self._projection(whole=False)]
+
+    def _projection(self, *, whole: bool) -> Chart:
+        """The simplex in the coordinates (γ₁, γ₂); the third share is what is left."""
+        model = self.model()
+        shares = model.shares(self.first_weights(300))
+        landed = cell_probabilities(project(shares))
+        cells = model.counts + model.plus_one
+        x, y = Axis("Share of class 1", 0, 1), Axis("Share of class 2", 0, 1)
+        near_x, near_y = (
+            _close_up(axis, count, cells.sum()) for axis, count in zip((x, y), cells, strict=False)
+        )
+
+        def log_density(g: Matrix) -> Matrix:
+            return xlogy(cells - 1, np.column_stack([g, 1 - g.sum(axis=1)])).sum(axis=1)
+
+        rings = contours.below_peak(*contours.on_axes(log_density, near_x, near_y), (1, 2, 3))
+        shown = slice(300 if whole else 40)
+        paths = np.stack([shares[:2, shown], landed[:2, shown]], axis=-1)
+        layers = [
+            charts.line("guide", [0, 1, 0, 0], [0, 0, 1, 0]),
+            charts.line("prior", *rings, "Weight contours at α = 1"),
+            charts.line("exact", *cell_probabilities(np.array([0, 1]))[:2], "The model"),
+        ]
+        if whole:
+            return Chart(
+                "Where do the random weights fall?",
+                f"Each dot is one weighting of the {model.n:,} animals. The model allows only "
+                "the solid line, from θ = 0 at its top to θ = 1 at its foot.",
+                x,
+                y,
+                [charts.cloud("wlb", *shares[:2], "Weighted shares"), *layers],
+            )
+        return Chart(
+            "How does a weighting become a draw of θ?",
+            "Maximising the weighted likelihood projects each dot onto the model. The observed "
+            f"shares land at θ = {number(model.mle[0])}.",
+            near_x,
+            near_y,
+            [
+                *layers,
+                charts.fan("wlb", *paths, "Projections"),
+                charts.points("wlb", *shares[:2, shown], "Weighted shares", size=6),
+                charts.points("data", *model.counts[:2] / model.n, "Observed", size=11),
+            ],
+        )
+
+
+def _close_up(axis: Axis, count: int, total: int) -> Axis:
+    reach = 2 / np.sqrt(total)
+    return Axis(axis.label, max(count / total - reach, 0), min(count / total + reach, 1))

@@ -1,0 +1,122 @@
+"""Forecasting a short economic series (Newton and Raftery 1994, §6.1; Newton 1991, §2.5)."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+import param
+
+from wlbviz.analysis import charts
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.datasets import dataset
+from wlbviz.analysis.example import CORE
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import Figure, Result
+from wlbviz.models.linear import Autoregression
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.distributions import Distribution, Sample
+from wlbviz.stats.streams import stream
+from wlbviz.words import counted, interval
+
+LAST_YEAR = 1970
+TRUE_DRAWS = 100_000
+UNITS = {"money": "Change in log money stock", "unemployment": "Unemployment (%)"}
+
+
+class Prediction(BootstrapExample[Autoregression]):
+    id, group, order = "prediction", CORE, 6
+    title = "Prediction"
+    source = "Newton and Raftery 1994, §6.1"
+    quantities: ClassVar[Mapping[str, Quantity]] = {
+        "intercept": Quantity("c", "Intercept c"),
+        "phi": Quantity("φ", "Autoregression φ"),
+        "forecast": Quantity("the forecast", "Forecast at the horizon"),
+    }
+
+    series = param.Selector(
+        objects={"Money stock": "money", "Unemployment": "unemployment"},
+        label="Series",
+        doc="The yearly change in the log of US money stock, or the US unemployment rate.",
+    )
+    horizon = param.Integer(7, bounds=(1, 20), label="Horizon (years)", doc="Years ahead.")
+
+    def observed(self) -> Autoregression:
+        table = dataset("nelson_plosser")
+        money = self.series == "money"
+        return Autoregression(
+            np.diff(np.log(table["money_stock"])) if money else table[self.series]
+        )
+
+    def evaluate(
+        self, model: Autoregression, theta: Matrix, rng: np.random.Generator
+    ) -> dict[str, Vector]:
+        forecast = model.futures(theta, self.horizon, rng)[-1].copy()
+        return super().evaluate(model, theta, rng) | {"forecast": forecast}
+
+    def at_mle(self, model: Autoregression) -> dict[str, float]:
+        return super().at_mle(model) | {"forecast": float(self._plug_in(model)[0][-1])}
+
+    def finite_moments(self, model: Autoregression) -> Mapping[str, float]:
+        # The coefficients are t, and the forecast grows as φ to the power of the horizon.
+        below = model.freedom - 1
+        return {"intercept": below, "phi": below, "forecast": below // self.horizon}
+
+    def exact_posterior(self, model: Autoregression) -> Mapping[str, Distribution]:
+        rng = stream(0, "exact")
+        forecast = self.evaluate(model, model.posterior().draw(TRUE_DRAWS, rng), rng)["forecast"]
+        intercept, phi = model.marginals()
+        return {"intercept": intercept, "phi": phi, "forecast": Sample(forecast)}
+
+    def figures(self, result: Result) -> Mapping[str, Figure]:
+        mean, sd = self._plug_in(self.model())
+        return {
+            "box_jenkins_low": Figure("Box–Jenkins 95% interval, low", mean[-1] - 1.96 * sd[-1]),
+            "box_jenkins_high": Figure("Box–Jenkins 95% interval, high", mean[-1] + 1.96 * sd[-1]),
+        }
+
+    def _plug_in(self, model: Autoregression) -> tuple[Vector, Vector]:
+        """The Box–Jenkins forecast and its standard deviation, with the MLE taken as true."""
+        mean = model.extend(model.series[-1:], model.mle[None], np.zeros((self.horizon, 1)))[:, 0]
+        growth = np.cumsum(model.mle[1] ** (2 * np.arange(self.horizon)))
+        return mean, np.sqrt(np.mean(model.residuals**2) * growth)
+
+    def pictures(self, result: Result) -> list[Chart]:
+        model = self.model()
+        # The pipeline's own stream, so that the fan ends on the forecast in the table.
+        futures = model.futures(result.raw.estimates, self.horizon, self.rng("raw"))
+        paths = np.vstack([np.full(futures.shape[1], model.series[-1]), futures])
+        low, inner_low, inner_high, high = np.quantile(paths, [0.025, 0.25, 0.75, 0.975], axis=1)
+        mean, sd = (
+            np.r_[a, b] for a, b in zip((paths[0, 0], 0), self._plug_in(model), strict=True)
+        )
+        past = model.series[-40:]
+        now = model.n if self.problem().simulated else LAST_YEAR
+        years, ahead = now + np.arange(1 - past.size, 1), now + np.arange(self.horizon + 1)
+        plug_in = mean - 1.96 * sd, mean + 1.96 * sd
+        truth = self.exact()["forecast"].summary.interval
+        raw = result.posteriors["wlb"]["forecast"].summary.interval
+        label = "Simulated year" if self.problem().simulated else "Year"
+        return [
+            Chart(
+                "How much does doubt about the parameters widen the forecast?",
+                f"{counted(self.horizon, 'year')} ahead, the 95% interval is {interval(*raw)} by "
+                f"the WLB and {interval(plug_in[0][-1], plug_in[1][-1])} by Box–Jenkins. "
+                f"The true one is {interval(*truth)}.",
+                Axis(label, years[0] - 0.5, ahead[-1] + 0.5, whole=True),
+                Axis.around(UNITS[self.series], [*past, *truth], 0.15),
+                [
+                    charts.band("wlb", ahead, low, high, "WLB, 95% and 50%"),
+                    charts.band("wlb", ahead, inner_low, inner_high),
+                    charts.line(
+                        "normal",
+                        np.r_[ahead[::-1], ahead],
+                        np.r_[plug_in[0][::-1], plug_in[1]],
+                        "Box–Jenkins, 95%",
+                    ),
+                    charts.line("data", years, past, "Series"),
+                    charts.points("data", years, past, size=6),
+                    charts.points("exact", ahead[-1], truth, "True 95% limits"),
+                ],
+            )
+        ]
