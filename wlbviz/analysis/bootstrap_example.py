@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 import numpy as np
 import param
@@ -166,7 +166,7 @@ class BootstrapExample(Example, Generic[M]):
     def fits(self, *, alpha: float, draws: int, seed: int) -> Fits:
         """Raw draws on this example's data, at any α and seed."""
         model = self.model()
-        scheme = cast("BootstrapExample[M]", self.changed(alpha=alpha)).scheme(model)
+        scheme = self.changed(alpha=alpha).scheme(model)
         return bootstrap(model.fit, scheme, model.width, draws=draws, seed=seed)
 
     def first_weights(self, count: int) -> Matrix:
@@ -178,19 +178,22 @@ class BootstrapExample(Example, Generic[M]):
     def exact(self) -> Mapping[str, Distribution]:
         return self.problem().once("exact", lambda: self.exact_posterior(self.model()))
 
+    def typical(self) -> Bootstrap:
+        """Raw draws that α and the seed leave alone, to set axes by."""
+        problem = self.problem()
+        return problem.once("typical", lambda: self._settled().raw_draws(problem))
+
     def reference(self, quantity: str) -> Distribution:
-        """A posterior that α and the seed leave alone, to set axes by."""
+        """A posterior that α and the seed leave alone."""
         if quantity in self.exact():
             return self.exact()[quantity]
+        answer = self.problem().once(
+            "reference", lambda: self._settled().adaptive_answer(self.model(), self.typical())
+        )
+        return answer.distributions[quantity] if answer else Sample(self.typical().values[quantity])
 
-        def simulate() -> Mapping[str, Distribution]:
-            model = self.model()
-            plain = cast("BootstrapExample[M]", self.changed(alpha=1, draws=1000, seed=0))
-            raw = plain.raw_draws(self.problem())
-            answer = plain.adaptive_answer(model, raw)
-            return answer.distributions if answer else {k: Sample(v) for k, v in raw.values.items()}
-
-        return self.problem().once("reference", simulate)[quantity]
+    def _settled(self) -> Self:
+        return self.changed(alpha=type(self).alpha, draws=2000, seed=0)
 
     def axis(self, quantity: str) -> Axis:
         return self.quantities[quantity].axis(self.reference(quantity))

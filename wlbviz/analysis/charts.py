@@ -102,6 +102,11 @@ def band(
     return Layer("band", role, _columns(x=x, y=y), label)
 
 
+def region(role: Role, x: ArrayLike = (), y: ArrayLike = (), label: str = "") -> Layer:
+    """A faint filled outline. Stacked regions add up to a darker shade."""
+    return Layer("band", role, _columns(x=x, y=y), label, faint=True)
+
+
 def bars(
     role: Role,
     left: ArrayLike = (),

@@ -18,6 +18,17 @@ def trace(x: Matrix, y: Matrix, z: Matrix, levels: Iterable[float]) -> list[Matr
     ]
 
 
+def above(x: Matrix, y: Matrix, z: Matrix, levels: Iterable[float]) -> list[Matrix]:
+    """For each level, the outlines of the region above it, separated by rows of NaN."""
+    generator = contour_generator(x, y, np.ma.masked_invalid(z), fill_type="ChunkCombinedOffset")
+    regions = []
+    for level in levels:
+        (rows,), (offsets,) = generator.filled(level, np.inf)
+        empty = rows is None
+        regions.append(np.empty((0, 2)) if empty else np.insert(rows, offsets[1:-1], np.nan, axis=0))
+    return regions
+
+
 def on_axes(log_density: LogDensity, x: Axis, y: Axis, size: int = 70) -> tuple[Matrix, ...]:
     """The grid over a chart, and a function's values on it."""
     xs, ys = np.meshgrid(x.grid(size), y.grid(size))

@@ -1,7 +1,7 @@
 """What every example is: named settings that lead to a result and its pictures."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 import param
@@ -35,6 +35,8 @@ class Example(param.Parameterized):
     views: ClassVar[tuple[View, ...]] = ()
     """The standard plots that have meaning here."""
     quantities: ClassVar[Mapping[str, Quantity]] = {}
+    featured: ClassVar[str | None] = None
+    """The quantity to show at first, if not the first one."""
 
     draws = settings.Size(
         5000,
@@ -53,7 +55,7 @@ class Example(param.Parameterized):
         super().__init__()
         choices = {quantity.label: name for name, quantity in self.quantities.items()}
         self.param["quantity"].objects = choices
-        self.quantity = next(iter(self.quantities), None)
+        self.quantity = self.featured or next(iter(self.quantities), None)
         known = self.parameters()
         for name, value in (given or {}).items():
             if name not in known:
@@ -83,7 +85,7 @@ class Example(param.Parameterized):
         """Equal for examples whose inputs agree, apart from those named."""
         return (self.id, *(item for item in self.inputs().items() if item[0] not in ignoring))
 
-    def changed(self, **changes: Any) -> "Example":
+    def changed(self, **changes: Any) -> Self:
         return type(self)(self.values() | changes)
 
     def rng(self, purpose: str, *index: int) -> np.random.Generator:

@@ -38,6 +38,8 @@ class Bod(BootstrapExample[NonlinearRegression]):
         "beta2": Quantity("β₂", "Rate β₂ (per day)", POSITIVE),
     }
 
+    featured = "beta2"
+
     alpha = alpha_setting(1.6)
     demand = Numbers(
         (8.3, 10.3, 19.0, 16.0, 15.6, 19.8),

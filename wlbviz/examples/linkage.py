@@ -77,7 +77,7 @@ class Linkage(BootstrapExample[Trinomial]):
         paths = np.stack([shares[:2, shown], landed[:2, shown]], axis=-1)
         layers = [
             charts.line("guide", [0, 1, 0, 0], [0, 0, 1, 0]),
-            charts.line("prior", *rings, "Weight contours at α = 1"),
+            charts.line("prior", *rings, "Contours at α = 1"),
             charts.line("exact", *cell_probabilities(np.array([0, 1]))[:2], "The model"),
         ]
         if whole:
@@ -97,7 +97,7 @@ class Linkage(BootstrapExample[Trinomial]):
             near_y,
             [
                 *layers,
-                charts.fan("wlb", *paths, "Projections"),
+                charts.fan("wlb", *paths),
                 charts.points("wlb", *shares[:2, shown], "Weighted shares", size=6),
                 charts.points("data", *model.counts[:2] / model.n, "Observed", size=11),
             ],

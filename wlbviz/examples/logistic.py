@@ -43,6 +43,8 @@ class Perforations(BootstrapExample[Logistic]):
         "slope": Quantity("θ₁", "Slope θ₁"),
     }
 
+    featured = "slope"
+
     n = size_setting(10)
     successes = Numbers(
         (0, 9, 9, 12, 16),

@@ -34,6 +34,8 @@ class Prediction(BootstrapExample[Autoregression]):
         "forecast": Quantity("the forecast", "Forecast at the horizon"),
     }
 
+    featured = "forecast"
+
     series = param.Selector(
         objects={"Money stock": "money", "Unemployment": "unemployment"},
         label="Series",

@@ -1,0 +1,1 @@
+"""Results in; charts, HoloViews plots and HTML out."""

@@ -1,0 +1,1 @@
+"""Panel components, the page and its server."""

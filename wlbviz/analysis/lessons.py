@@ -1,0 +1,44 @@
+"""Lesson texts, with their figures filled in from the live result."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from wlbviz.resources import shipped
+from wlbviz.words import MISSING, number, percent
+
+_FIGURE = re.compile(r"\[\[([^\]|]+)(?:\|(%))?\]\]")
+
+
+@cache
+def sections(example_id: str) -> tuple[str, ...]:
+    """The lesson's Markdown, split before each heading."""
+    text = shipped("app", "lessons", f"{example_id}.md").read_text(encoding="utf-8")
+    return tuple(part.strip() for part in re.split(r"(?m)^(?=## )", text) if part.strip())
+
+
+def look_up(numbers: Mapping[str, Any], path: str) -> Any:
+    """The value at `a/b/c` in a result's JSON; None if it is not there."""
+    value: Any = numbers
+    for key in path.split("/"):
+        value = value.get(key) if isinstance(value, Mapping) else None
+    return value
+
+
+def fill(text: str, numbers: Mapping[str, Any]) -> str:
+    """Replace each `[[path]]` with its figure, and each `[[path|%]]` with a percentage."""
+
+    def figure(match: re.Match[str]) -> str:
+        value = look_up(numbers, match[1])
+        if value is None:
+            return MISSING
+        if isinstance(value, bool):
+            return "passes" if value else "fails"
+        if isinstance(value, str):
+            return value
+        if match[2]:
+            return percent(value)
+        return number(value, beside=1e3 if value == round(value) else None)
+
+    return _FIGURE.sub(figure, text)

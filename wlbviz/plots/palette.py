@@ -1,0 +1,50 @@
+"""One colour and one dash pattern for each role, after Okabe and Ito's colour-blind-safe set."""
+
+from dataclasses import dataclass
+
+from wlbviz.analysis.charts import Role
+
+FONT = "Roboto, 'Segoe UI', 'Helvetica Neue', Arial, sans-serif"
+
+
+@dataclass(frozen=True)
+class Style:
+    light: str
+    dark: str
+    dash: tuple[int, ...] = ()
+    width: float = 2.4
+    marker: str = "circle"
+
+
+STYLES: dict[Role, Style] = {
+    "wlb": Style("#0072b2", "#56b4e9"),
+    "sir": Style("#d47f00", "#f0b030", (7, 4)),
+    "adaptive": Style("#00916a", "#2fd0a0", (10, 3, 2, 3)),
+    "exact": Style("#16202c", "#f2f5f9", width=2, marker="diamond"),
+    "normal": Style("#7a5bc0", "#b9a2f2", (2, 4)),
+    "prior": Style("#b8508f", "#ec9bc9", (12, 5), 2),
+    "information": Style("#5b6878", "#aab6c6", (2, 3), 2),
+    "data": Style("#16202c", "#f2f5f9", width=2),
+    "guide": Style("#7d8896", "#8793a3", width=1.2),
+    "alarm": Style("#c8340b", "#ff7a59", marker="triangle"),
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    """How the viewer wants the plots drawn."""
+
+    dark: bool = False
+    large: bool = False
+
+    @property
+    def scale(self) -> float:
+        return 1.6 if self.large else 1.0
+
+    def colour(self, role: Role) -> str:
+        return STYLES[role].dark if self.dark else STYLES[role].light
+
+
+def css_variables(*, dark: bool) -> str:
+    """The same colours, for legends and text."""
+    return "".join(f"--wlb-{role}:{Look(dark).colour(role)};" for role in STYLES)

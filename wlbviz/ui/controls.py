@@ -1,0 +1,86 @@
+"""The left column: one control for each of an example's settings."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import panel as pn
+from panel.viewable import Viewer
+
+from wlbviz.analysis.example import Example
+from wlbviz.ui.widgets import Control, button, control_for
+
+
+class Controls(Viewer):
+    """Calls `on_change` when the visitor changes something, and `on_reset` for the defaults."""
+
+    def __init__(self, on_change: Callable[[], None], on_reset: Callable[[], None]) -> None:
+        super().__init__()
+        self._on_change = on_change
+        self._controls: dict[str, Control] = {}
+        self._kind: type[Example] | None = None
+        self._defaults: dict[str, Any] = {}
+        self._quiet = False
+        self._buttons = pn.Row(
+            button("New seed", on_click=lambda _: self._next_seed()),
+            button("Reset to the paper", on_click=lambda _: on_reset()),
+            styles={"gap": "8px"},
+            margin=(8, 0, 0, 0),
+        )
+        self._column = pn.Column(sizing_mode="stretch_width")
+
+    def wanted(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self._controls.items()}
+
+    def load(self, example: Example) -> None:
+        """Show an example's settings, without calling back."""
+        values, self._defaults = example.values(), example.defaults()
+        if type(example) is self._kind:
+            with self._quietly():
+                for name, control in self._controls.items():
+                    control.set(values[name], self._defaults.get(name))
+            return
+        self._kind = type(example)
+        self._controls = {
+            name: control_for(parameter, values[name], self._defaults.get(name))
+            for name, parameter in example.parameters().items()
+            if len(getattr(parameter, "objects", "many")) > 1
+        }
+        for control in self._controls.values():
+            control.widget.param.watch(self._changed, "value")
+        self._column.objects = [*(c.widget for c in self._controls.values()), self._buttons]
+
+    def follow(self, example: Example, refused: Collection[str]) -> None:
+        """Flag what was refused, and keep up when edited data change their own size."""
+        if type(example) is not self._kind:
+            return
+        with self._quietly():
+            for name, default in example.defaults().items():
+                if default != self._defaults[name]:
+                    self._controls[name].set(self._controls[name].value, default)
+                    self._defaults[name] = default
+        for name, control in self._controls.items():
+            control.mark(refused=name in refused)
+
+    def set(self, name: str, value: Any) -> None:
+        """Change one setting, as the visitor would."""
+        self._controls[name].set(value, self._defaults.get(name))
+
+    def _next_seed(self) -> None:
+        typed = str(self._controls["seed"].value).strip()
+        self.set("seed", (int(typed) + 1) % 2**32 if typed.isdecimal() and len(typed) < 11 else 1)
+
+    def _changed(self, _: Any) -> None:
+        if not self._quiet:
+            self._on_change()
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        self._quiet = True
+        try:
+            yield
+        finally:
+            self._quiet = False
+
+    def __panel__(self) -> pn.Column:
+        return self._column

@@ -1,0 +1,103 @@
+"""One visitor's live view: the controls, the verdict and the main plots."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+import param
+
+from wlbviz.analysis.example import Example
+from wlbviz.errors import InputError
+from wlbviz.plots import markup
+from wlbviz.plots.palette import Look
+from wlbviz.ui.assets import text_pane
+from wlbviz.ui.controls import Controls
+from wlbviz.ui.gallery import Gallery
+from wlbviz.ui.runner import Job, Runner
+from wlbviz.ui.scenes import QUICK_WORK, Scene, scene_for, settle
+
+KEPT = "The plots keep the last settings that worked."
+
+
+class Explorer(param.Parameterized):
+    """Turns the controls into scenes. Other parts of the page watch `scene` and `look`."""
+
+    scene = param.ClassSelector(class_=Scene, doc="What is drawn now.")
+    look = param.ClassSelector(class_=Look, default=Look(), instantiate=False)
+
+    def __init__(self, example: Example, look: Look, notices: Sequence[str] = ()) -> None:
+        super().__init__(look=look)
+        self.example = example
+        """The last settings that worked."""
+        self.controls = Controls(self._request, lambda: self.load(type(self.example)()))
+        self.board = Gallery("board", look)
+        self.heading = text_pane("summary", markup.heading(example))
+        self.summary = text_pane("summary")
+        self.notice = text_pane("summary")
+        self.progress = text_pane("summary")
+        self._runner = Runner(self._refuse, self.show_progress)
+        self._opening_notices = list(notices)
+        self.controls.load(example)
+
+    def start(self) -> None:
+        """Draw the first scene: at once if that is quick, so that the page opens complete."""
+        if self.example.work() > QUICK_WORK:
+            self.show_progress("Starting")
+            self._request()
+            return
+        try:
+            self._show((scene_for(self.example), {}))
+        except InputError as error:
+            self._refuse(str(error))
+
+    def load(self, example: Example) -> None:
+        """Move every control to another example, or to other settings."""
+        self.example = example
+        self.controls.load(example)
+        self._request()
+
+    def close(self) -> None:
+        self._runner.cancel()
+
+    def show_progress(self, status: str) -> None:
+        self.progress.object = f'<p class="wlb-progress">{escape(status)}</p>' if status else ""
+
+    def _request(self) -> None:
+        good, wanted = self.example, self.controls.wanted()
+
+        def compute() -> tuple[Scene, Mapping[str, str]]:
+            example, refused = settle(good, wanted)
+            return scene_for(example), refused
+
+        self._runner.submit(Job(compute, self._show, long=_is_long(good, wanted)))
+
+    def _show(self, outcome: tuple[Scene, Mapping[str, str]]) -> None:
+        scene, refused = outcome
+        if type(scene.example) is not type(self.example):
+            return  # The visitor has picked another example since.
+        self.example = scene.example
+        self.heading.object = markup.heading(scene.example)
+        self.summary.object = scene.summary
+        self.board.show(scene.charts)
+        self.controls.follow(scene.example, refused)
+        self._announce([f"{message} {KEPT}" for message in dict.fromkeys(refused.values())])
+        self.scene = scene
+
+    def _refuse(self, message: str) -> None:
+        self._announce([f"{message} {KEPT}" if self.scene else message])
+
+    def _announce(self, messages: list[str]) -> None:
+        self.notice.object = markup.notices([*self._opening_notices, *messages])
+        self._opening_notices = []
+
+    @param.depends("look", watch=True)
+    def _restyle(self) -> None:
+        self.board.restyle(self.look)
+
+
+def _is_long(good: Example, wanted: Mapping[str, Any]) -> bool:
+    """A guess from the last settings, since even posing the new problem may take time."""
+    growth = wanted["draws"] / good.draws
+    if size := wanted.get("n"):
+        growth *= max(size / (good.values()["n"] or good.defaults()["n"]), 1)
+    return good.work() * growth > QUICK_WORK

@@ -1,0 +1,54 @@
+"""Settings in the URL."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+from wlbviz.analysis.example import Example
+from wlbviz.analysis.settings import as_text
+from wlbviz.errors import InputError
+from wlbviz.examples import catalogue, find
+from wlbviz.ui.scenes import settle
+from wlbviz.words import listing, quoted
+
+OPTIONS = {"theme": ("light", "dark")}
+"""Parameters that set how the page looks, not what it computes."""
+_ALWAYS = ("alpha", "draws", "seed")
+
+
+@dataclass(frozen=True)
+class Link:
+    example: Example
+    options: Mapping[str, str]
+    notices: Sequence[str]
+
+
+def read_link(query: Mapping[str, str]) -> Link:
+    """Load what is good in a link, and name the rest."""
+    # Bokeh's own parameters are none of our business.
+    given = {name: value for name, value in query.items() if not name.startswith("bokeh-")}
+    faults, options = [], {}
+    try:
+        kind = find(given.pop("example", catalogue()[0].id))
+    except InputError as error:
+        kind = catalogue()[0]
+        faults.append(str(error))
+    for name in OPTIONS.keys() & given.keys():
+        if (value := given.pop(name)) in OPTIONS[name]:
+            options[name] = value
+        else:
+            faults.append(f"{name} must be {listing(OPTIONS[name], 'or')}, not {quoted(value)}.")
+    example, refused = settle(kind(), dict(list(given.items())[:30]))
+    faults += refused.values()
+    return Link(example, options, [f"Part of this link was ignored. {fault}" for fault in faults])
+
+
+def write_query(example: Example) -> str:
+    """α, the draws, the seed, and every other setting that differs from its default."""
+    defaults = type(example)().values()
+    changed = {
+        name: as_text(value)
+        for name, value in example.values().items()
+        if name in _ALWAYS or value != defaults[name]
+    }
+    return urlencode({"example": example.id} | changed, safe=",")

@@ -1,0 +1,107 @@
+"""Computing off the event loop, where the newest request wins."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import panel as pn
+
+from wlbviz.errors import InputError
+from wlbviz.progress import listening
+
+PATIENCE = 0.4
+"""Seconds before a job shows progress. A job younger than this is finished even if stale, so
+that the plots keep moving while a slider is dragged."""
+
+# Long jobs have threads of their own, so that they cannot starve the quick ones.
+_QUICK = ThreadPoolExecutor(2, thread_name_prefix="wlbviz-quick")
+_LONG = ThreadPoolExecutor(2, thread_name_prefix="wlbviz-long")
+_log = logging.getLogger("wlbviz")
+
+
+class Superseded(Exception):
+    """Raised inside a job that nobody wants any more."""
+
+
+@dataclass(frozen=True)
+class Job:
+    compute: Callable[[], Any]
+    """Runs on a worker thread, and must touch no widget."""
+    show: Callable[[Any], None]
+    long: bool = False
+    delay: float = 0
+    """Seconds to wait first, in case something newer comes."""
+
+
+class Runner:
+    """One visitor's jobs of one kind: at most one running, and one waiting."""
+
+    def __init__(
+        self, on_error: Callable[[str], None], on_progress: Callable[[str], None] = lambda _: None
+    ) -> None:
+        self._on_error, self._on_progress = on_error, on_progress
+        self._waiting: Job | None = None
+        self._wanted: Job | None = None
+        self._busy = False
+        self._status = ""
+        self._due = 0.0
+
+    def submit(self, job: Job) -> None:
+        self._waiting = self._wanted = job
+        self._due = time.monotonic() + job.delay
+        if not self._busy:
+            self._busy = True
+            pn.state.execute(self._drain)
+
+    def cancel(self) -> None:
+        self._waiting = self._wanted = None
+
+    async def _drain(self) -> None:
+        try:
+            while self._waiting:
+                if (pause := self._due - time.monotonic()) > 0:
+                    await asyncio.sleep(min(pause, 0.05))
+                else:
+                    job, self._waiting = self._waiting, None
+                    await self._run(job)
+        finally:
+            self._busy = False
+
+    async def _run(self, job: Job) -> None:
+        self._status = "Waiting for the server"
+        pool = _LONG if job.long else _QUICK
+        future = asyncio.wrap_future(pool.submit(self._compute, job))
+        while not (await asyncio.wait([future], timeout=PATIENCE))[0]:
+            if self._wanted:
+                self._on_progress(self._status)
+        if self._wanted is None:
+            future.exception()
+            return
+        with pn.io.hold():
+            self._on_progress("")
+            try:
+                job.show(future.result())
+            except Superseded:
+                pass
+            except InputError as error:
+                self._on_error(str(error))
+            except Exception as error:
+                _log.exception("A computation failed")
+                self._on_error(f"wlbviz could not compute this ({type(error).__name__}).")
+
+    def _compute(self, job: Job) -> Any:
+        deadline = time.monotonic() + (0 if job.long else PATIENCE)
+
+        def heed(task: str, fraction: float | None) -> None:
+            if job is not self._wanted and time.monotonic() >= deadline:
+                raise Superseded
+            if fraction is not None:
+                self._status = f"{task}: {fraction:.0%}"
+
+        with listening(heed):
+            heed("Starting", 0)
+            return job.compute()

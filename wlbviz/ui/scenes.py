@@ -1,0 +1,111 @@
+"""Everything the page shows for one set of settings, cached across visitors."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cachetools import LRUCache, cached
+
+from wlbviz.analysis import lessons
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Chart
+from wlbviz.analysis.example import Example
+from wlbviz.analysis.result import Result
+from wlbviz.analysis.sweep import sweep, sweep_draws
+from wlbviz.errors import InputError
+from wlbviz.lazy import lazy
+from wlbviz.plots import markup
+from wlbviz.plots.board import board_charts
+from wlbviz.plots.prose import prose
+
+MOST_DRAWS = 100_000
+MOST_WORK = 6e8
+"""The page's limit on `Example.work`: about ten seconds."""
+QUICK_WORK = 2e7
+CACHE_BYTES = 150_000_000
+
+
+@dataclass(frozen=True)
+class Details:
+    """What lies below the main plots."""
+
+    pictures: Sequence[Chart]
+    comparison: str
+    lesson: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Scene:
+    example: Example
+    result: Result
+    charts: Sequence[Chart]
+    summary: str
+
+    @lazy
+    def details(self) -> Details:
+        numbers = self.result.numbers()
+        return Details(
+            self.example.pictures(self.result),
+            markup.comparison(self.example, self.result),
+            [prose(lessons.fill(text, numbers)) for text in lessons.sections(self.example.id)],
+        )
+
+
+def checked(example: Example) -> Example:
+    """Refuse what the page cannot show, or would keep other visitors waiting for."""
+    if example.draws > MOST_DRAWS:
+        raise InputError(
+            f"draws must be at most {MOST_DRAWS:,} on the page. The command line allows more."
+        )
+    example.check(MOST_WORK)
+    return example
+
+
+def settle(good: Example, wanted: Mapping[str, Any]) -> tuple[Example, dict[str, str]]:
+    """Apply as many of the wanted settings as can be, and say why each of the rest cannot."""
+    try:
+        return checked(good.changed(**wanted)), {}
+    except InputError:
+        pass
+    refused: dict[str, str] = {}
+    # A second pass, since one setting can make room for another.
+    for names in (list(wanted), refused):
+        for name in list(names):
+            try:
+                good = checked(type(good)(good.values() | {name: wanted[name]}))
+                refused.pop(name, None)
+            except InputError as error:
+                refused[name] = str(error)
+    return good, refused
+
+
+def _bytes(scene: Scene) -> int:
+    """A generous estimate of a scene's memory."""
+    result = scene.result
+    parameters = result.raw.estimates.shape[1] if result.bootstrap else 0
+    columns = 4 + 2 * parameters + 16 * len(result.quantities)
+    return min(400_000 + 8 * columns * scene.example.draws, CACHE_BYTES)
+
+
+@cached(
+    LRUCache(CACHE_BYTES, _bytes),
+    key=lambda example: (example.key(), example.quantity),
+    lock=threading.Lock(),
+)
+def scene_for(example: Example) -> Scene:
+    result = _result_for(example)
+    return Scene(example, result, board_charts(example, result), markup.summary(example, result))
+
+
+@cached(LRUCache(2), key=lambda example: example.key(), lock=threading.Lock())
+def _result_for(example: Example) -> Result:
+    """Kept briefly, so that showing another quantity needs no new draws."""
+    return example.run()
+
+
+def sweep_key(example: BootstrapExample[Any]) -> tuple[Any, ...]:
+    return (example.key("alpha", "draws", "resamples"), sweep_draws(example))
+
+
+sweep_for = cached(LRUCache(128), key=sweep_key, lock=threading.Lock())(sweep)

@@ -1,0 +1,153 @@
+"""A widget for each kind of setting."""
+
+from typing import Any
+
+import panel_material_ui as pmui
+import param
+
+from wlbviz.analysis.settings import Size, as_text
+
+_SLIDER_SX = {
+    "& .MuiFormLabel-root": {"fontSize": "0.85rem", "color": "var(--wlb-ink)"},
+    "& .MuiSlider-root, &.MuiSlider-root": {"padding": "11px 0", "marginBottom": 0},
+}
+_FIELD_SX = {"& .MuiInputBase-root": {"fontSize": "0.9rem"}}
+
+
+def prompt(widget: Any) -> Any:
+    """Have a widget report at once. Panel waits 50 ms, and the runner already drops stale work."""
+    widget._debounce = 0
+    return widget
+
+
+def button(label: str, **options: Any) -> pmui.Button:
+    options = {"variant": "outlined", "margin": 0, "sx": {"textTransform": "none"}} | options
+    return pmui.Button(label=label, size="small", **options)
+
+
+def field(kind: Any, label: str, **options: Any) -> Any:
+    options = {"margin": (7, 0, 4, 0), "sx": _FIELD_SX} | options
+    return prompt(kind(label=label, size="small", sizing_mode="stretch_width", **options))
+
+
+def _slider(kind: Any, label: str, **options: Any) -> Any:
+    return prompt(
+        kind(label=label, margin=(2, 0), sx=_SLIDER_SX, sizing_mode="stretch_width", **options)
+    )
+
+
+class Control:
+    """One setting's widget. `value` is what the visitor asks for, which may not be valid."""
+
+    widget: Any
+
+    @property
+    def value(self) -> Any:
+        return self.widget.value
+
+    def set(self, value: Any, default: Any = None) -> None:
+        """Show a value. `default` is what None stands for."""
+        self.widget.value = value
+
+    def mark(self, *, refused: bool) -> None:
+        if "error_state" in self.widget.param:
+            self.widget.error_state = refused
+
+
+class Choice(Control):
+    def __init__(self, parameter: param.Selector, value: Any) -> None:
+        self.widget = field(pmui.Select, parameter.label, options=parameter.get_range(), value=value)
+
+
+class Slider(Control):
+    def __init__(self, parameter: Any, value: float) -> None:
+        whole, (start, end) = isinstance(parameter, param.Integer), parameter.bounds
+        self.widget = _slider(
+            pmui.IntSlider if whole else pmui.FloatSlider,
+            parameter.label,
+            start=start,
+            end=end,
+            step=parameter.step or 1,
+            value=value,
+            format="0" if whole else "0.0[00]",
+        )
+
+    @property
+    def value(self) -> float:
+        # Steps of 0.1 pick up rounding error in the browser.
+        return round(self.widget.value, 10)
+
+
+class Ladder(Control):
+    """A slider over round numbers, plus the present value and the data's own size."""
+
+    def __init__(self, parameter: Size, value: int | None, default: int | None) -> None:
+        self._stops, self._default = parameter.stops, default
+        options = self._options(value)
+        self.widget = _slider(
+            pmui.DiscreteSlider, parameter.label, options=options, value=value or default
+        )
+
+    def _options(self, value: int | None) -> dict[str, int]:
+        stops = sorted(filter(None, {*self._stops, value, self._default}))
+        if self._default is None:
+            return {f"{stop:,}": stop for stop in stops}
+        return {f"{s:,} ({'the data' if s == self._default else 'simulated'})": s for s in stops}
+
+    @property
+    def value(self) -> int | None:
+        return None if self.widget.value == self._default else self.widget.value
+
+    def set(self, value: int | None, default: int | None = None) -> None:
+        self._default = default
+        self.widget.param.update(options=self._options(value), value=value or default)
+        # The browser holds a position, which new options may have shifted.
+        self.widget.param.trigger("value")
+
+
+class Text(Control):
+    """Numbers to type, with any presets offered as completions."""
+
+    def __init__(self, parameter: param.Parameter, value: Any) -> None:
+        self._row = getattr(parameter, "row_length", 0)
+        text, label = self._text(value), parameter.label
+        if presets := getattr(parameter, "presets", ()):
+            self.widget = field(
+                pmui.AutocompleteInput,
+                label,
+                value=text,
+                options=[self._text(preset) for preset in presets],
+                restrict=False,
+                min_characters=0,
+            )
+        elif self._row:
+            sx = {"& .MuiInputBase-root": {"font": "0.8rem/1.2 monospace", "padding": "8px 14px"}}
+            rows = len(value) // self._row
+            self.widget = field(
+                pmui.TextAreaInput, label, value=text, rows=rows, resizable=False, sx=sx
+            )
+        else:
+            self.widget = field(pmui.TextInput, label, value=text)
+
+    def _text(self, value: Any) -> str:
+        if not self._row:
+            return as_text(value).replace(",", ", ") if isinstance(value, tuple) else as_text(value)
+        cells = [f"{as_text(cell):>3}" for cell in value]
+        return "\n".join(" ".join(cells[i : i + self._row]) for i in range(0, len(cells), self._row))
+
+    @property
+    def value(self) -> str:
+        return self.widget.value or ""
+
+    def set(self, value: Any, default: Any = None) -> None:
+        self.widget.value = self._text(value)
+
+
+def control_for(parameter: param.Parameter, value: Any, default: Any) -> Control:
+    if isinstance(parameter, param.Selector):
+        return Choice(parameter, value)
+    if isinstance(parameter, Size):
+        return Ladder(parameter, value, default)
+    if isinstance(parameter, param.Number) and parameter.bounds[1] <= 1000:  # type: ignore[index]
+        return Slider(parameter, value)
+    return Text(parameter, value)
