@@ -5,7 +5,7 @@
   const dark = asked === "dark" || (asked !== "light" && matchMedia("(prefers-color-scheme: dark)").matches)
   root.dataset.theme = dark ? "dark" : "light"
 
-  const state = {dark, in_sight: []}
+  const state = {in_sight: []}
   const options = new URLSearchParams(["dark", "light"].includes(asked) ? {theme: asked} : {})
   let query = ""
 
@@ -35,9 +35,9 @@
 
   const actions = {
     theme() {
-      root.dataset.theme = state.dark ? "light" : "dark"
+      root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark"
       options.set("theme", root.dataset.theme)
-      tell({dark: !state.dark})
+      dispatchEvent(new Event("wlb:look"))
       writeAddress()
     },
   }

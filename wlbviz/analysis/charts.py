@@ -74,12 +74,12 @@ def _columns(**columns: ArrayLike) -> dict[str, Vector]:
     return {name: array.ravel() for name, array in zip(columns, arrays, strict=True)}
 
 
-def line(role: Role, x: ArrayLike = (), y: ArrayLike = (), label: str = "") -> Layer:
+def line(role: Role, x: ArrayLike = (), y: ArrayLike = (), *, label: str = "") -> Layer:
     """NaN breaks the line."""
     return Layer("line", role, _columns(x=x, y=y), label)
 
 
-def fan(role: Role, x: ArrayLike, y: ArrayLike, label: str = "") -> Layer:
+def fan(role: Role, x: ArrayLike, y: ArrayLike, *, label: str = "") -> Layer:
     """Many faint lines, one for each row of x and y."""
     xs, ys = (np.pad(a, ((0, 0), (0, 1)), constant_values=np.nan) for a in _rows(x, y))
     return Layer("line", role, _columns(x=xs, y=ys), label, faint=True)
@@ -90,7 +90,7 @@ def _rows(x: ArrayLike, y: ArrayLike) -> Sequence[Matrix]:
 
 
 def band(
-    role: Role, x: ArrayLike = (), low: ArrayLike = (), high: ArrayLike = (), label: str = ""
+    role: Role, x: ArrayLike = (), low: ArrayLike = (), high: ArrayLike = (), *, label: str = ""
 ) -> Layer:
     """The region between two curves, as one outline for each stretch without NaN."""
     xs, lows, highs = _columns(x=x, low=low, high=high).values()
@@ -102,7 +102,7 @@ def band(
     return Layer("band", role, _columns(x=x, y=y), label)
 
 
-def region(role: Role, x: ArrayLike = (), y: ArrayLike = (), label: str = "") -> Layer:
+def region(role: Role, x: ArrayLike = (), y: ArrayLike = (), *, label: str = "") -> Layer:
     """A faint filled outline. Stacked regions add up to a darker shade."""
     return Layer("band", role, _columns(x=x, y=y), label, faint=True)
 
@@ -112,8 +112,8 @@ def bars(
     left: ArrayLike = (),
     right: ArrayLike = (),
     top: ArrayLike = (),
-    label: str = "",
     *,
+    label: str = "",
     bottom: ArrayLike = 0,
     shade: ArrayLike = 0.45,
 ) -> Layer:
@@ -126,18 +126,18 @@ def points(
     role: Role,
     x: ArrayLike = (),
     y: ArrayLike = (),
-    label: str = "",
     *,
+    label: str = "",
     size: ArrayLike = 8,
     faint: bool = False,
 ) -> Layer:
     return Layer("points", role, _columns(x=x, y=y, size=size), label, faint)
 
 
-def cloud(role: Role, x: ArrayLike = (), y: ArrayLike = (), label: str = "") -> Layer:
+def cloud(role: Role, x: ArrayLike = (), y: ArrayLike = (), *, label: str = "") -> Layer:
     """Small faint points, for a sample."""
-    return points(role, x, y, label, size=4, faint=True)
+    return points(role, x, y, label=label, size=4, faint=True)
 
 
-def labels(role: Role, x: ArrayLike = (), y: ArrayLike = (), text: Sequence[str] = ()) -> Layer:
+def labels(role: Role, x: ArrayLike = (), y: ArrayLike = (), *, text: Sequence[str] = ()) -> Layer:
     return Layer("labels", role, {**_columns(x=x, y=y), "text": np.array(text, dtype=object)})

@@ -46,7 +46,7 @@ class Example(param.Parameterized):
         precedence=0.2,
         doc="Number of random weightings.",
     )
-    quantity = param.Selector(
+    quantity = settings.Choice(
         label="Quantity shown", precedence=0.5, doc="The quantity that the plots show."
     )
     seed = param.Integer(1, bounds=(0, 2**32 - 1), label="Seed", precedence=9, doc="Random seed.")

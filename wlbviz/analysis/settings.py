@@ -6,7 +6,7 @@ Bounds, labels and help stand once, on the parameter. Widgets, URLs and `--set` 
 import math
 import numbers
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import param
@@ -21,8 +21,15 @@ class Size(param.Integer):
     __slots__ = ["stops"]
 
     def __init__(self, default: int | None = None, *, stops: Sequence[int] = (), **kw: Any) -> None:
-        super().__init__(default=default, **kw)  # type: ignore[arg-type]
+        super().__init__(default=default, **kw)
         self.stops = tuple(stops)
+
+
+class Choice(param.Selector[Any]):
+    """One of a few values, each under the label that a reader sees. The first is the default."""
+
+    def __init__(self, options: Mapping[str, Any] | None = None, **kw: Any) -> None:
+        super().__init__(objects=dict(options or {}), **kw)
 
 
 class Numbers(param.Parameter):

@@ -14,18 +14,20 @@ MOST_POINTS = 600
 def fitted_curves(x: Vector, weighted: Matrix, unweighted: Vector) -> list[Layer]:
     """A fan of weighted fits around the ordinary one."""
     return [
-        charts.fan("wlb", x, weighted, "Weighted fits"),
-        charts.line("data", x, unweighted, "Unweighted fit"),
+        charts.fan("wlb", x, weighted, label="Weighted fits"),
+        charts.line("data", x, unweighted, label="Unweighted fit"),
     ]
 
 
 def observations(x: Vector, y: Vector) -> list[Layer]:
     shown = slice(None, None, -(-y.size // MOST_POINTS) | 1)
     label = "Data" if y.size <= MOST_POINTS else "A sample of the data"
-    return [charts.points("data", x[shown], y[shown], label, size=9 if y.size <= 60 else 4)]
+    return [charts.points("data", x[shown], y[shown], label=label, size=9 if y.size <= 60 else 4)]
 
 
-def kernel_surface(draws: Matrix, x: Axis, y: Axis, size: int = 70) -> tuple[Matrix, ...]:
+def kernel_surface(
+    draws: Matrix, x: Axis, y: Axis, size: int = 70
+) -> tuple[Matrix, Matrix, Matrix]:
     """The log of a normal kernel estimate over a chart, with Terrell's maximal smoothing."""
     from scipy.signal import fftconvolve
 
@@ -46,11 +48,13 @@ def kernel_surface(draws: Matrix, x: Axis, y: Axis, size: int = 70) -> tuple[Mat
 def joint_sample(draws: Matrix, log_posterior: LogDensity, x: Axis, y: Axis) -> list[Layer]:
     """Two parameters' draws, with contours of their density and of the posterior."""
     drops = (1, 2, 3)
-    truth = contours.below_peak(*contours.on_axes(log_posterior, x, y), drops)
+    truth = contours.below_peak(*contours.on_axes(log_posterior, x, y), drops=drops)
     return [
-        charts.cloud("wlb", *draws[:MOST_POINTS].T, "WLB draws"),
+        charts.cloud("wlb", *draws[:MOST_POINTS].T, label="WLB draws"),
         charts.line(
-            "wlb", *contours.below_peak(*kernel_surface(draws, x, y), drops), "WLB density"
+            "wlb",
+            *contours.below_peak(*kernel_surface(draws, x, y), drops=drops),
+            label="WLB density",
         ),
-        charts.line("exact", *truth, "True posterior"),
+        charts.line("exact", *truth, label="True posterior"),
     ]

@@ -13,7 +13,7 @@ from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import METHODS, Caution, Figure, Result
 from wlbviz.analysis.settings import Numbers
 from wlbviz.models.constant_cv import ConstantVariation
-from wlbviz.stats.distributions import Distribution
+from wlbviz.stats.distributions import Distribution, Sample
 from wlbviz.words import percent
 
 
@@ -61,7 +61,7 @@ class Bimodal(BootstrapExample[ConstantVariation]):
         model, truth = self.model(), self.exact()["theta"]
         span = self.axis("theta")
         x = Axis.around(
-            "θ, and the data", [span.low, span.high, *model.x, *1.5 * model.modes], 0.02
+            "θ, with the data as ticks", [span.low, span.high, *model.x, *1.5 * model.modes], 0.02
         )
         theta = np.union1d(x.grid(301), span.grid(201))
         mle = model.mle[0]
@@ -69,7 +69,8 @@ class Bimodal(BootstrapExample[ConstantVariation]):
         if model.covariance is not None:
             sd = np.sqrt(model.covariance[0, 0])
         normal = np.exp(-(((theta - mle) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
-        top = max(normal.max(), truth.density(theta).max())
+        typical = Sample(self.typical().values["theta"]).density(x.grid(301))
+        top = max(normal.max(), truth.density(theta).max(), typical.max())
         exact, raw = (result.figures[f"prob_negative_{m}"].value for m in ("exact", "wlb"))
         rug = np.repeat(model.x[:200, None], 3, axis=1), [-0.09 * top, -0.02 * top, np.nan]
         return [
@@ -82,13 +83,13 @@ class Bimodal(BootstrapExample[ConstantVariation]):
                 [
                     charts.line(
                         "wlb",
-                        x.grid(),
-                        result.posteriors["wlb"]["theta"].density(x.grid()),
-                        "Raw WLB",
+                        x.grid(301),
+                        result.posteriors["wlb"]["theta"].density(x.grid(301)),
+                        label="Raw WLB",
                     ),
-                    charts.line("normal", theta, normal, "Normal approximation"),
-                    charts.line("exact", theta, truth.density(theta), "True posterior"),
-                    charts.line("data", *rug, "Data"),
+                    charts.line("normal", theta, normal, label="Normal approximation"),
+                    charts.line("exact", theta, truth.density(theta), label="True posterior"),
+                    charts.line("data", *rug),
                 ],
             )
         ]

@@ -75,7 +75,7 @@ class Bod(BootstrapExample[NonlinearRegression]):
         model, x, y = self.model(), self.axis("beta1"), self.axis("beta2")
 
         def rings(log_density: contours.LogDensity) -> Matrix:
-            return contours.below_peak(*contours.on_axes(log_density, x, y), (1, 2, 3, 4))
+            return contours.below_peak(*contours.on_axes(log_density, x, y), drops=(1, 2, 3, 4))
 
         return Chart(
             "What do the prior and the likelihood say?",
@@ -84,9 +84,9 @@ class Bod(BootstrapExample[NonlinearRegression]):
             x,
             y,
             [
-                charts.line("prior", *rings(model.log_prior), "Prior"),
-                charts.line("information", *rings(model.log_likelihood), "Likelihood"),
-                charts.points("data", *model.mle, "MLE"),
+                charts.line("prior", *rings(model.log_prior), label="Prior"),
+                charts.line("information", *rings(model.log_likelihood), label="Likelihood"),
+                charts.points("data", *model.mle, label="MLE"),
             ],
         )
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
-import param
 from scipy.special import xlogy
 
 from wlbviz.analysis import charts, contours
@@ -13,7 +12,7 @@ from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result
-from wlbviz.analysis.settings import Numbers
+from wlbviz.analysis.settings import Choice, Numbers
 from wlbviz.errors import InputError
 from wlbviz.models.linkage import Trinomial, cell_probabilities, project
 from wlbviz.stats.arrays import Matrix
@@ -35,13 +34,13 @@ class Linkage(BootstrapExample[Trinomial]):
         label="Counts",
         doc="Animals observed in each class.",
     )
-    prior = param.Selector(
-        objects={"Flat": "flat", "Haldane": "haldane"},
+    prior = Choice(
+        {"Flat": "flat", "Haldane": "haldane"},
         label="Prior",
         doc="Flat, or Haldane's 1/θ(2 + θ)(1 − θ).",
     )
-    weights = param.Selector(
-        objects={"Plain": "plain", "Plus one": "plus-one"},
+    weights = Choice(
+        {"Plain": "plain", "Plus one": "plus-one"},
         label="Weights",
         doc="plus-one adds a pseudo-observation to each class.",
     )
@@ -72,13 +71,13 @@ class Linkage(BootstrapExample[Trinomial]):
         def log_density(g: Matrix) -> Matrix:
             return xlogy(cells - 1, np.column_stack([g, 1 - g.sum(axis=1)])).sum(axis=1)
 
-        rings = contours.below_peak(*contours.on_axes(log_density, near_x, near_y), (1, 2, 3))
+        rings = contours.below_peak(*contours.on_axes(log_density, near_x, near_y), drops=(1, 2, 3))
         shown = slice(300 if whole else 40)
         paths = np.stack([shares[:2, shown], landed[:2, shown]], axis=-1)
         layers = [
             charts.line("guide", [0, 1, 0, 0], [0, 0, 1, 0]),
-            charts.line("prior", *rings, "Contours at α = 1"),
-            charts.line("exact", *cell_probabilities(np.array([0, 1]))[:2], "The model"),
+            charts.line("prior", *rings, label="Contours at α = 1"),
+            charts.line("exact", *cell_probabilities(np.array([0, 1]))[:2], label="The model"),
         ]
         if whole:
             return Chart(
@@ -87,7 +86,7 @@ class Linkage(BootstrapExample[Trinomial]):
                 "the solid line, from θ = 0 at its top to θ = 1 at its foot.",
                 x,
                 y,
-                [charts.cloud("wlb", *shares[:2], "Weighted shares"), *layers],
+                [charts.cloud("wlb", *shares[:2], label="Weighted shares"), *layers],
             )
         return Chart(
             "How does a weighting become a draw of θ?",
@@ -98,8 +97,8 @@ class Linkage(BootstrapExample[Trinomial]):
             [
                 *layers,
                 charts.fan("wlb", *paths),
-                charts.points("wlb", *shares[:2, shown], "Weighted shares", size=6),
-                charts.points("data", *model.counts[:2] / model.n, "Observed", size=11),
+                charts.points("wlb", *shares[:2, shown], label="Weighted shares", size=6),
+                charts.points("data", *model.counts[:2] / model.n, label="Observed", size=11),
             ],
         )
 

@@ -92,7 +92,9 @@ class Perforations(BootstrapExample[Logistic]):
             [
                 dots,
                 charts.line(
-                    "prior", *contours.below_peak(xs, ys, corrected, (1, 2, 3)), "WLB density ÷ J"
+                    "prior",
+                    *contours.below_peak(xs, ys, corrected, drops=(1, 2, 3)),
+                    label="WLB density ÷ J",
                 ),
                 truth,
             ],

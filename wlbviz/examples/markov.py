@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
-import param
 
 from wlbviz.analysis import charts
 from wlbviz.analysis.bootstrap_example import (
@@ -18,7 +17,7 @@ from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Bootstrap, Caution, Result, Weighting
-from wlbviz.analysis.settings import Numbers
+from wlbviz.analysis.settings import Choice, Numbers
 from wlbviz.errors import InputError
 from wlbviz.models.markov import MarkovChain, Row, least_exit, passage_probabilities
 from wlbviz.models.markov import passage_quantiles as passage
@@ -59,18 +58,18 @@ class Markov(BootstrapExample[MarkovChain]):
         label="Transition counts",
         doc="Moves from each state (row) to each state, row by row.",
     )
-    prior = param.Selector(
-        objects={"Flat": "flat", "Haldane": "haldane"},
+    prior = Choice(
+        {"Flat": "flat", "Haldane": "haldane"},
         label="Prior",
         doc="Flat, or Haldane's 1/p for every transition probability p.",
     )
-    weights = param.Selector(
-        objects={"Plus one": "plus-one", "Plain": "plain"},
+    weights = Choice(
+        {"Plus one": "plus-one", "Plain": "plain"},
         label="Weights",
         doc="plus-one adds a pseudo-observation to each cell.",
     )
-    row = param.Selector(
-        objects={f"From state {state}": state for state in range(1, 6)},
+    row = Choice(
+        {f"From state {state}": state for state in range(1, 6)},
         label="Row diagnosed",
         doc="The row of the transition matrix whose importance weights are shown.",
     )
@@ -185,7 +184,7 @@ class Markov(BootstrapExample[MarkovChain]):
                 charts.bars(
                     "wlb", x - 0.48, x + 0.48, y + 0.46, bottom=y - 0.46, shade=0.04 + model.mle / 2
                 ),
-                charts.labels("data", x, y, text),
+                charts.labels("data", x, y, text=text),
                 charts.line(
                     "exact", [0.5, 5.5, 5.5, 0.5, 0.5], top - 0.96 * np.array([0, 0, 1, 1, 0])
                 ),
@@ -204,8 +203,8 @@ class Markov(BootstrapExample[MarkovChain]):
             Axis("Steps to the first visit", 0.4, steps[-1] + 0.6, whole=True),
             Axis("Probability", 0, min(2.2 * fitted.max(), 1.02) or 1),
             [
-                charts.bars("guide", steps - 0.4, steps + 0.4, fitted, "At the MLE"),
-                charts.fan("wlb", steps, drawn, "WLB draws"),
+                charts.bars("guide", steps - 0.4, steps + 0.4, fitted, label="At the MLE"),
+                charts.fan("wlb", steps, drawn, label="WLB draws"),
             ],
         )
 

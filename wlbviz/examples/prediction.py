@@ -13,6 +13,7 @@ from wlbviz.analysis.datasets import dataset
 from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result
+from wlbviz.analysis.settings import Choice
 from wlbviz.models.linear import Autoregression
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.distributions import Distribution, Sample
@@ -36,8 +37,8 @@ class Prediction(BootstrapExample[Autoregression]):
 
     featured = "forecast"
 
-    series = param.Selector(
-        objects={"Money stock": "money", "Unemployment": "unemployment"},
+    series = Choice(
+        {"Money stock": "money", "Unemployment": "unemployment"},
         label="Series",
         doc="The yearly change in the log of US money stock, or the US unemployment rate.",
     )
@@ -108,17 +109,17 @@ class Prediction(BootstrapExample[Autoregression]):
                 Axis(label, years[0] - 0.5, ahead[-1] + 0.5, whole=True),
                 Axis.around(UNITS[self.series], [*past, *truth], 0.15),
                 [
-                    charts.band("wlb", ahead, low, high, "WLB, 95% and 50%"),
+                    charts.band("wlb", ahead, low, high, label="WLB, 95% and 50%"),
                     charts.band("wlb", ahead, inner_low, inner_high),
                     charts.line(
                         "normal",
                         np.r_[ahead[::-1], ahead],
                         np.r_[plug_in[0][::-1], plug_in[1]],
-                        "Box–Jenkins, 95%",
+                        label="Box–Jenkins, 95%",
                     ),
-                    charts.line("data", years, past, "Series"),
+                    charts.line("data", years, past, label="Series"),
                     charts.points("data", years, past, size=6),
-                    charts.points("exact", ahead[-1], truth, "True 95% limits"),
+                    charts.points("exact", ahead[-1], truth, label="True 95% limits"),
                 ],
             )
         ]

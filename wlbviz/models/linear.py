@@ -30,11 +30,10 @@ class LinearRegression(Model):
         self.cost = 1 + p * p / 100
 
     def fit(self, weights: Matrix) -> Fits:
-        p = self._estimate.size
         cross = np.array([(self._q.T * column) @ weights.T for column in self._q.T])
         shift = solve_each(cross, (self._q.T * self.residuals) @ weights.T)
         estimates = self._estimate + shift.T @ np.linalg.inv(self._r).T
-        return Fits(estimates.reshape(-1, p), np.isfinite(shift).all(axis=0))
+        return Fits(estimates, np.isfinite(estimates.sum(axis=1)))
 
     def squared_error(self, theta: Matrix) -> Vector:
         """The residual sum of squares."""
@@ -55,7 +54,7 @@ class LinearRegression(Model):
     def posterior(self) -> StudentT:
         """The coefficients' true posterior."""
         inverse = np.linalg.inv(self._r)
-        lower = np.linalg.qr(inverse.T, mode="r").T
+        lower = np.linalg.qr(inverse.T).R.T
         return StudentT(self._estimate, self.sigma * lower * np.sign(np.diag(lower)), self.freedom)
 
     def marginals(self) -> list[Tabulated]:

@@ -25,7 +25,8 @@ def cumulative_chart(example: BootstrapExample[Any], result: Result) -> Chart:
     if sir:
         reading = (
             f"The heaviest {percent(sir.health.half_weight)} of the draws carry half the SIR "
-            f"weight. Δ = {sir.health.area:.3f}, and the effective sample size is {sir.health.ess:,.0f}."
+            f"weight. Δ = {sir.health.area:.3f}, "
+            f"and the effective sample size is {sir.health.ess:,.0f}."
         )
     return Chart(
         "Is the weight spread evenly?",
@@ -33,12 +34,16 @@ def cumulative_chart(example: BootstrapExample[Any], result: Result) -> Chart:
         Axis("Share of the draws, heaviest first", 0, 1.01, ticks=SHARES),
         Axis("Share of the weight", 0, 1.02, ticks=SHARES),
         [
-            charts.band("sir", x, x, y, "Δ"),
-            charts.line("guide", [0, 1], [0, 1], "Equal"),
-            charts.line("normal", *(normal.curve if normal else none), "Normal proposal"),
-            charts.line("adaptive", *(adaptive.health.curve if adaptive else none), "Adaptive"),
-            charts.line("sir", x, y, METHODS["sir"]),
-            charts.points("data", [sir.health.half_weight] if sir else (), 0.5, "Half", size=9),
+            charts.band("sir", x, x, y, label="Δ"),
+            charts.line("guide", [0, 1], [0, 1], label="Equal"),
+            charts.line("normal", *(normal.curve if normal else none), label="Normal proposal"),
+            charts.line(
+                "adaptive", *(adaptive.health.curve if adaptive else none), label="Adaptive"
+            ),
+            charts.line("sir", x, y, label=METHODS["sir"]),
+            charts.points(
+                "data", [sir.health.half_weight] if sir else (), 0.5, label="Half", size=9
+            ),
         ],
     )
 
@@ -59,8 +64,11 @@ def rule_chart(example: BootstrapExample[Any], result: Result) -> Chart:
         )
         if rule.correlation is not None:
             verdict = "passes" if rule.correlation_passes else "fails"
-            reading += f" The correlation rule {verdict} (r = {number(rule.correlation, beside=1)})."
-    x = Axis("Mahalanobis distance from the draws' mean", 0, 1.1 * np.sqrt(chdtri(dimensions, 1e-5)))
+            value = number(rule.correlation, beside=1)
+            reading += f" The correlation rule {verdict} (r\u00a0=\u00a0{value})."
+    x = Axis(
+        "Mahalanobis distance from the draws' mean", 0, 1.1 * np.sqrt(chdtri(dimensions, 1e-5))
+    )
     ticks = tuple((tick, f"{tick:g}") for tick in (0.1, 0.3, 1, 3, 10, 30))
     y = Axis("Weight ÷ mean weight", 0.07, 60, log=True, ticks=ticks)
     beyond = heavy & (distance > limit)
@@ -74,10 +82,12 @@ def rule_chart(example: BootstrapExample[Any], result: Result) -> Chart:
         x,
         y,
         [
-            charts.cloud("sir", d[light], u[light], "Other draws"),
-            charts.line("information", limit, [y.low, y.high] if rule else (), "90% line"),
-            charts.points("data", d[heavy & ~beyond], u[heavy & ~beyond], "Heaviest 10%", size=6),
-            charts.points("alarm", d[beyond], u[beyond], "Heavy and beyond the line", size=8),
+            charts.cloud("sir", d[light], u[light], label="Other draws"),
+            charts.line("information", limit, [y.low, y.high] if rule else (), label="90% line"),
+            charts.points(
+                "data", d[heavy & ~beyond], u[heavy & ~beyond], label="Heaviest 10%", size=6
+            ),
+            charts.points("alarm", d[beyond], u[beyond], label="Heavy and beyond the line", size=8),
         ],
         "" if rule else NO_WEIGHTS,
     )

@@ -30,21 +30,6 @@ STYLES: dict[Role, Style] = {
 }
 
 
-@dataclass(frozen=True)
-class Look:
-    """How the viewer wants the plots drawn."""
-
-    dark: bool = False
-    large: bool = False
-
-    @property
-    def scale(self) -> float:
-        return 1.6 if self.large else 1.0
-
-    def colour(self, role: Role) -> str:
-        return STYLES[role].dark if self.dark else STYLES[role].light
-
-
 def css_variables(*, dark: bool) -> str:
-    """The same colours, for legends and text."""
-    return "".join(f"--wlb-{role}:{Look(dark).colour(role)};" for role in STYLES)
+    """The colours as the page reads them, for plots, legends and text alike."""
+    return "".join(f"--wlb-{role}:{s.dark if dark else s.light};" for role, s in STYLES.items())

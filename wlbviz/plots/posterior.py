@@ -13,7 +13,7 @@ from wlbviz.stats.arrays import Vector
 from wlbviz.stats.distributions import Distribution, Sample
 from wlbviz.words import percent
 
-BINS = 48
+BINS = 60
 CURVES: tuple[Role, ...] = ("exact", "sir", "adaptive")
 
 
@@ -43,7 +43,9 @@ class Histogram:
 
     def bars(self, heights: Vector, role: Role, label: str) -> charts.Layer:
         inset = 0.05 * np.diff(self.edges)
-        return charts.bars(role, self.edges[:-1] + inset, self.edges[1:] - inset, heights, label)
+        return charts.bars(
+            role, self.edges[:-1] + inset, self.edges[1:] - inset, heights, label=label
+        )
 
 
 def histogram(example: BootstrapExample[Any], name: str) -> Histogram:
@@ -57,13 +59,16 @@ def posterior_chart(example: BootstrapExample[Any], result: Result) -> Chart:
     layers = [frame.bars(heights, "wlb", METHODS["wlb"])]
     for method in CURVES:
         found = result.posteriors.get(method, {}).get(name)
-        layers.append(charts.line(method, *(frame.curve(found) if found else ((), ())), METHODS[method]))
+        layers.append(
+            charts.line(method, *(frame.curve(found) if found else ((), ())), label=METHODS[method])
+        )
 
     reading = "No reference answer exists to hold the raw draws against."
     if best := result.best(name):
         ours, theirs = (_spread(d) for d in (raw, result.posteriors[best][name]))
         reading = (
-            f"The raw draws spread {ours / theirs:.2f} times as widely as {NAMES[best]} (middle 80%)."
+            f"The raw draws spread {ours / theirs:.2f} times as widely as "
+            f"{NAMES[best]} (middle 80%)."
             if theirs
             else f"Nearly all of {NAMES[best]} sits on one value."
         )

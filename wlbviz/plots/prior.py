@@ -14,7 +14,7 @@ from wlbviz.words import number
 
 TITLE = "Which prior is the WLB using?"
 NOTHING = "Too few distinct draws inside the parameter space to estimate this."
-LEVELS = {1: "1", 1 / 2: "½", 2: "2", 1 / 4: "¼", 4: "4"}
+LEVELS = {1: "1", 1 / 2: "0.5", 2: "2", 1 / 4: "0.25", 4: "4"}
 TICKS = tuple((tick, f"{tick:g}") for tick in (0.1, 0.3, 1, 3, 10))
 
 
@@ -34,7 +34,7 @@ def prior_chart(example: BootstrapExample[Any], result: Result) -> Chart:
         x,
         Axis("Raw ÷ posterior", 0.07, 14, log=True, ticks=TICKS),
         [
-            charts.line("exact", [x.low, x.high], 1, "A perfect match"),
+            charts.line("exact", [x.low, x.high], 1, label="A perfect match"),
             *_estimate(ratio, "Raw ÷ posterior marginal"),
         ],
         "" if ratio else NOTHING,
@@ -45,8 +45,8 @@ def _estimate(ratio: Ratio | None, label: str) -> list[Layer]:
     if ratio is None:
         return [charts.band("wlb"), charts.line("wlb")]
     return [
-        charts.band("wlb", ratio.x, ratio.low, ratio.high, "95% band"),
-        charts.line("wlb", ratio.x, ratio.y, label),
+        charts.band("wlb", ratio.x, ratio.low, ratio.high, label="95% band"),
+        charts.line("wlb", ratio.x, ratio.y, label=label),
     ]
 
 
@@ -73,7 +73,9 @@ def _curve(example: BootstrapExample[Any], result: Result, ratio: Ratio | None, 
         with np.errstate(all="ignore"):
             log_prior, information = model.log_prior(theta[:, None]), model.information(theta)
             information = np.full(theta.size, np.nan) if information is None else information
-            return np.array([np.exp(log_prior - log_prior[-1]), information / information[-1]])[:, :-1]
+            return np.array([np.exp(log_prior - log_prior[-1]), information / information[-1]])[
+                :, :-1
+            ]
 
     reading = "The effective prior is the density of the raw draws ÷ the likelihood."
     if ratio:
@@ -92,8 +94,8 @@ def _curve(example: BootstrapExample[Any], result: Result, ratio: Ratio | None, 
         Axis("Draws ÷ likelihood", 0.07, 14, log=True, ticks=TICKS),
         [
             *_estimate(ratio, "Effective prior"),
-            charts.line("prior", x.grid(), prior, "Chosen prior"),
-            charts.line("information", x.grid(), information, "Information I(θ)"),
+            charts.line("prior", x.grid(), prior, label="Chosen prior"),
+            charts.line("information", x.grid(), information, label="Information I(θ)"),
         ],
         "" if ratio else NOTHING,
     )
@@ -120,7 +122,7 @@ def _contours(example: BootstrapExample[Any], result: Result) -> Chart:
     if prior[0].is_empty:
         reading += " The chosen prior is flat."
     grid = (found.x, found.y, found.log_ratio) if found else None
-    steps = [-1e9, *np.log([1 / 4, 1 / 2, 1, 2])]
+    steps = [-1e9, *np.log([1 / 2, 1, 2])]
     shading = contours.above(*grid, steps) if grid else [np.empty((0, 2))] * len(steps)
     return Chart(
         TITLE,
@@ -131,7 +133,7 @@ def _contours(example: BootstrapExample[Any], result: Result) -> Chart:
             *(charts.region("wlb", *outline.T) for outline in shading),
             *prior,
             *_levels("wlb", "Effective prior", grid, x, y, along=0.25),
-            charts.points("exact", *model.mle, "MLE", size=11),
+            charts.points("exact", *model.mle, label="MLE", size=11),
         ],
         "" if found else NOTHING,
     )
@@ -146,14 +148,19 @@ def _close_axis(example: BootstrapExample[Any], name: str) -> Axis:
 
 
 def _levels(
-    role: Role, label: str, grid: tuple[Matrix, ...] | None, x: Axis, y: Axis, along: float
+    role: Role,
+    label: str,
+    grid: tuple[Matrix, Matrix, Matrix] | None,
+    x: Axis,
+    y: Axis,
+    along: float,
 ) -> list[Layer]:
     """Contour lines, each broken at one place for its label."""
     if grid is None or not np.any(np.abs(grid[2]) > 1e-9):
         return [charts.line(role), charts.labels(role)]
     lines = contours.trace(grid[0], grid[1], grid[2], np.log(list(LEVELS)))
     corner, span = np.array([x.low, y.low]), np.array([x.high - x.low, y.high - y.low])
-    room = np.array([0.022, 0.06])
+    room = np.array([0.04, 0.06])
     spots: list[Vector] = []
     names = []
     for rows, name in zip(lines, LEVELS.values(), strict=True):
@@ -168,4 +175,4 @@ def _levels(
     for spot in spots:
         joined[(np.abs((joined - corner) / span - spot) < 0.8 * room).all(axis=1)] = np.nan
     places = corner + np.reshape(spots, (-1, 2)) * span
-    return [charts.line(role, *joined.T, label), charts.labels(role, *places.T, names)]
+    return [charts.line(role, *joined.T, label=label), charts.labels(role, *places.T, text=names)]

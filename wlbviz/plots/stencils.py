@@ -1,20 +1,19 @@
-"""Charts declared in HoloViews, rendered once for each shape, and copied for each visitor.
+"""Charts declared in HoloViews, and rendered once for each shape.
 
-Rendering takes far longer than the statistics do, and a chart's shape rarely changes.
+Building Bokeh's Python models takes far longer than the statistics do. So no visitor gets any:
+the browser makes its own figures from these stencils, and colours them by role.
 """
 
 import json
-import re
 import threading
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import holoviews as hv
-from bokeh.core.properties import value
-from bokeh.core.serialization import Deserializer, Serializer
-from bokeh.models import BasicTicker, FixedTicker, Plot
-from bokeh.util.serialization import make_id
+from bokeh.core.properties import field, value
+from bokeh.core.serialization import Serializer
+from bokeh.models import BasicTicker, FixedTicker
 from holoviews.plotting.bokeh import BokehRenderer
 
 from wlbviz.analysis.charts import Axis, Chart, Mark, Role
@@ -41,16 +40,22 @@ class Shape:
 def _element(mark: Mark, role: Role, faint: bool) -> hv.Element:
     style, common = STYLES[role], {"backend": "bokeh", "hooks": [_plain_renderer]}
     if mark == "line":
-        alpha = 0.3 if faint else 1
-        return hv.Curve([]).opts(line_alpha=alpha, line_join="round", **common)
+        alpha, width, dash = (0.3, 1, ()) if faint else (1, style.width, style.dash)
+        return hv.Curve([]).opts(
+            line_alpha=alpha, line_width=width, line_dash=list(dash), line_join="round", **common
+        )
     if mark == "band":
-        return hv.Area([]).opts(fill_alpha=0.13 if faint else 0.2, line_alpha=0, **common)
+        return hv.Area([]).opts(fill_alpha=0.16 if faint else 0.2, line_alpha=0, **common)
     if mark == "bars":
         rectangles = hv.Rectangles([], ["left", "bottom", "right", "top"], ["shade"])
         return rectangles.opts(fill_alpha="shade", line_alpha=0, **common)
     if mark == "points":
         return hv.Scatter([], "x", ["y", "size"]).opts(
-            size="size", marker=style.marker, fill_alpha=0.4 if faint else 0.9, line_alpha=0, **common
+            size="size",
+            marker=style.marker,
+            fill_alpha=0.4 if faint else 0.9,
+            line_alpha=0,
+            **common,
         )
     return hv.Labels([], ["x", "y"], "text").opts(text_font=value(FONT), **common)
 
@@ -58,8 +63,14 @@ def _element(mark: Mark, role: Role, faint: bool) -> hv.Element:
 def _plain_renderer(plot: Any, _: hv.Element) -> None:
     """Nothing is ever selected or muted, and each spare glyph costs time in the browser."""
     renderer = plot.handles["glyph_renderer"]
-    renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
+    renderer.update(
+        selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None
+    )
     renderer.glyph.tags = []
+    if "fill_alpha" in plot.handles["source"].data:
+        # HoloViews names the column after the style that it drives; frames use our own name.
+        plot.handles["source"].data["shade"] = plot.handles["source"].data.pop("fill_alpha")
+        renderer.glyph.fill_alpha = field("shade")
 
 
 def declare(shape: Shape) -> hv.Overlay:
@@ -80,12 +91,14 @@ def declare(shape: Shape) -> hv.Overlay:
     )
 
 
-def _finish(figure: Plot, shape: Shape) -> None:
+def _finish(figure: Any, shape: Shape) -> None:
     figure.update(background_fill_color=None, border_fill_color=None, output_backend="canvas")
-    figure.update(min_border_top=6, min_border_right=14, title=None, context_menu=None)
+    figure.update(min_border_top=6, title=None, context_menu=None)
     # No tools, so the wheel and a finger scroll the page.
     figure.toolbar.update(tools=[], active_drag=None, active_scroll=None)
     figure.js_event_callbacks = {}
+    for renderer, (_, role, _) in zip(figure.renderers, shape.layers, strict=True):
+        renderer.name = role
     for wanted, axis, grid in (
         (shape.x, figure.below[0], figure.center[0]),
         (shape.y, figure.left[0], figure.center[1]),
@@ -102,20 +115,12 @@ def _finish(figure: Plot, shape: Shape) -> None:
 
 
 @lru_cache(maxsize=256)
-def _stencil(shape: Shape) -> str:
+def stencil(shape: Shape) -> str:
+    """An empty Bokeh figure of this shape, serialised and quoted as one JSON string."""
     with _rendering:
         plot = BokehRenderer.instance().get_plot(declare(shape))
         figure = plot.state
         _finish(figure, shape)
-        stencil = json.dumps(Serializer(deferred=False).encode(figure))
+        encoded = Serializer(deferred=False).encode(figure)
         plot.cleanup()
-    return stencil
-
-
-def blank_figure(shape: Shape) -> Plot:
-    """A new, empty Bokeh figure of this shape, with one renderer for each layer."""
-    ids: dict[str, str] = {}
-    renamed = re.sub(
-        r'"id": "([^"]+)"', lambda m: f'"id": "{ids.setdefault(m[1], make_id())}"', _stencil(shape)
-    )
-    return Deserializer().deserialize(json.loads(renamed))
+    return json.dumps(json.dumps(encoded, separators=(",", ":")))

@@ -12,8 +12,8 @@ from wlbviz.words import alpha_text, percent
 def sweep_charts(sweep: Sweep, alpha: float) -> list[Chart]:
     x, chosen = Axis("Weight power α", 0.05, 4.15), sweep.alpha
     marks = [
-        charts.line("guide", alpha, [-1, 2], "Present α"),
-        charts.line("prior", chosen or np.nan, [-1, 2] if chosen else (), "The rule's α"),
+        charts.line("guide", alpha, [-1, 2], label="Present α"),
+        charts.line("prior", chosen or np.nan, [-1, 2] if chosen else (), label="The rule's α"),
     ]
     passing = f"No α from 0.2 to 4 passes with most of {SEEDS} seeds"
     if chosen:
@@ -36,7 +36,10 @@ def sweep_charts(sweep: Sweep, alpha: float) -> list[Chart]:
             f"{passing}, at {sweep.draws:,} draws each.",
             x,
             Axis("Seeds that pass", 0, 1.04, ticks=SHARES),
-            [charts.bars("sir", ALPHAS - 0.085, ALPHAS + 0.085, sweep.pass_rate, shade=0.7), *marks],
+            [
+                charts.bars("sir", ALPHAS - 0.085, ALPHAS + 0.085, sweep.pass_rate, shade=0.7),
+                *marks,
+            ],
         ),
         *(
             Chart(
@@ -44,7 +47,11 @@ def sweep_charts(sweep: Sweep, alpha: float) -> list[Chart]:
                 reading,
                 x,
                 y,
-                [charts.line("sir", ALPHAS, values), charts.points("sir", ALPHAS, values, size=6), *marks],
+                [
+                    charts.line("sir", ALPHAS, values),
+                    charts.points("sir", ALPHAS, values, size=6),
+                    *marks,
+                ],
                 message,
             )
             for title, reading, y, values in (

@@ -82,7 +82,7 @@ class Sample(Distribution):
         return cls(values, counts / picks.size, weights**2 + weights / picks.size)
 
     @lazy
-    def summary(self) -> Summary:  # type: ignore[override]
+    def summary(self) -> Summary:
         with np.errstate(over="ignore", invalid="ignore"):
             middle = self.values[self.values.size // 2]
             mean = float(middle + self.weights @ (self.values - middle))
@@ -90,7 +90,7 @@ class Sample(Distribution):
         return Summary(mean, sd, self.quantile(LEVELS))
 
     @lazy
-    def errors(self) -> Summary:  # type: ignore[override]
+    def errors(self) -> Summary:
         summary = self.summary
         with np.errstate(over="ignore", invalid="ignore"):
             squares = (self.values - summary.mean) ** 2
@@ -137,7 +137,7 @@ class Tabulated(Distribution):
         self._carried = np.concatenate([[0], np.cumsum(areas)]) / areas.sum()
 
     @lazy
-    def summary(self) -> Summary:  # type: ignore[override]
+    def summary(self) -> Summary:
         mean = np.trapezoid(self._x * self._heights, self._x)
         variance = np.trapezoid((self._x - mean) ** 2 * self._heights, self._x)
         return Summary(float(mean), float(np.sqrt(variance)), self.quantile(LEVELS))

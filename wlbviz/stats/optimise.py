@@ -39,7 +39,7 @@ def minimise(
     estimates = np.full((start.size, count), np.nan)
     origin, scale = start[:, None], scale[:, None]
     stride, reach = np.reshape(stride, (-1, 1)), np.reshape(reach, (-1, 1))
-    active = np.arange(count)
+    active: Vector = np.arange(count)
     theta = np.repeat(origin, count, axis=1)
     length = np.ones(count)
 

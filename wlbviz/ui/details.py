@@ -8,6 +8,7 @@ import panel as pn
 from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.sweep import Sweep
 from wlbviz.plots import markup
+from wlbviz.plots.frames import frame
 from wlbviz.plots.sweep import sweep_charts
 from wlbviz.ui.assets import text_pane
 from wlbviz.ui.explorer import Explorer
@@ -27,12 +28,11 @@ class DetailSections:
     def __init__(self, explorer: Explorer) -> None:
         self._explorer = explorer
         self._in_sight = False
-        self.pictures = Gallery("strip", explorer.look)
+        self.pictures = Gallery("strip")
         self.comparison = text_pane("tables")
         self.lesson = pn.Column(sizing_mode="stretch_width")
         self._runner = Runner(self._refuse)
         explorer.param.watch(lambda _: self._request(), "scene", onlychanged=False)
-        explorer.param.watch(lambda event: self.pictures.restyle(event.new), "look")
 
     def notice_sight(self, sections: Collection[str]) -> None:
         was, self._in_sight = self._in_sight, bool(set(sections) - {"sweep"})
@@ -48,16 +48,16 @@ class DetailSections:
             self._runner.submit(Job(lambda: scene.details, self._show, delay=delay))
 
     def _show(self, details: Details) -> None:
-        self.pictures.show(details.pictures)
+        self.pictures.draw(details.pictures)
         self.comparison.object = details.comparison
         # One pane for each section, so that formulas are not sent again with each new figure.
         if len(self.lesson) != len(details.lesson):
             self.lesson.objects = [text_pane("prose") for _ in details.lesson]
         for pane, html in zip(self.lesson, details.lesson, strict=True):
-            pane.object = html
+            pane.param.update(object=html)
 
     def _refuse(self, message: str) -> None:
-        self.pictures.show([])
+        self.pictures.draw(frame([]))
         self.comparison.object = markup.notices([message])
 
 
@@ -69,17 +69,18 @@ class SweepSection:
         self._in_sight = False
         self._key: Any = None
         self._sweep: Sweep | None = None
-        self._charts = Gallery("strip", explorer.look)
+        self._charts = Gallery("strip")
         self._status = text_pane("tables")
-        self._adopt = button("Adopt", variant="contained", visible=False, on_click=self._adopt_alpha)
+        self._adopt = button(
+            "Adopt", variant="contained", visible=False, on_click=self._adopt_alpha
+        )
         self.layout = pn.Column(
             pn.Row(self._status, self._adopt, sizing_mode="stretch_width", margin=(0, 0, 8, 0)),
             self._charts,
-            sizing_mode="stretch_both",
+            sizing_mode="stretch_width",
         )
-        self._runner = Runner(self._say, lambda status: status and self._say(status))
+        self._runner = Runner(self._say, self._say)
         explorer.param.watch(lambda _: self._refresh(), "scene", onlychanged=False)
-        explorer.param.watch(lambda event: self._charts.restyle(event.new), "look")
 
     def notice_sight(self, sections: Collection[str]) -> None:
         was, self._in_sight = self._in_sight, "sweep" in sections
@@ -100,7 +101,7 @@ class SweepSection:
             return
         self._runner.cancel()
         self._key, self._sweep, self._adopt.visible = None, None, False
-        self._charts.show([])
+        self._charts.draw(frame([]))
         self._say("Starting" if self._in_sight else "The sweep runs when you scroll to it.")
         if self._in_sight:
             self._key = key
@@ -113,7 +114,7 @@ class SweepSection:
 
     def _show(self, sweep: Sweep) -> None:
         self._sweep = sweep
-        self._charts.show(sweep_charts(sweep, self._explorer.example.values()["alpha"]))
+        self._charts.draw(frame(sweep_charts(sweep, self._explorer.example.values()["alpha"])))
         self._say("The verdict is random, so each α is tried with several seeds.")
         self._adopt.param.update(
             visible=sweep.alpha is not None, label=f"Adopt {alpha_text(sweep.alpha or 0)}"

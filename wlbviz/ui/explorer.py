@@ -9,7 +9,6 @@ import param
 from wlbviz.analysis.example import Example
 from wlbviz.errors import InputError
 from wlbviz.plots import markup
-from wlbviz.plots.palette import Look
 from wlbviz.ui.assets import text_pane
 from wlbviz.ui.controls import Controls
 from wlbviz.ui.gallery import Gallery
@@ -20,17 +19,16 @@ KEPT = "The plots keep the last settings that worked."
 
 
 class Explorer(param.Parameterized):
-    """Turns the controls into scenes. Other parts of the page watch `scene` and `look`."""
+    """Turns the controls into scenes. Other parts of the page watch `scene`."""
 
     scene = param.ClassSelector(class_=Scene, doc="What is drawn now.")
-    look = param.ClassSelector(class_=Look, default=Look(), instantiate=False)
 
-    def __init__(self, example: Example, look: Look, notices: Sequence[str] = ()) -> None:
-        super().__init__(look=look)
+    def __init__(self, example: Example, notices: Sequence[str] = ()) -> None:
+        super().__init__()
         self.example = example
         """The last settings that worked."""
         self.controls = Controls(self._request, lambda: self.load(type(self.example)()))
-        self.board = Gallery("board", look)
+        self.board = Gallery("board")
         self.heading = text_pane("summary", markup.heading(example))
         self.summary = text_pane("summary")
         self.notice = text_pane("summary")
@@ -78,7 +76,7 @@ class Explorer(param.Parameterized):
         self.example = scene.example
         self.heading.object = markup.heading(scene.example)
         self.summary.object = scene.summary
-        self.board.show(scene.charts)
+        self.board.draw(scene.board)
         self.controls.follow(scene.example, refused)
         self._announce([f"{message} {KEPT}" for message in dict.fromkeys(refused.values())])
         self.scene = scene
@@ -89,10 +87,6 @@ class Explorer(param.Parameterized):
     def _announce(self, messages: list[str]) -> None:
         self.notice.object = markup.notices([*self._opening_notices, *messages])
         self._opening_notices = []
-
-    @param.depends("look", watch=True)
-    def _restyle(self) -> None:
-        self.board.restyle(self.look)
 
 
 def _is_long(good: Example, wanted: Mapping[str, Any]) -> bool:

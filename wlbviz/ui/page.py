@@ -9,7 +9,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from wlbviz.examples import catalogue, find
-from wlbviz.plots.palette import Look, css_variables
+from wlbviz.plots.palette import css_variables
 from wlbviz.ui.assets import asset
 from wlbviz.ui.bridge import Bridge
 from wlbviz.ui.details import DetailSections, SweepSection
@@ -28,18 +28,22 @@ def _needed(scripts: str) -> str:
     return re.sub(r"<script[^>]*/bokeh-(gl|mathjax)\.[^>]*></script>", "", scripts)
 
 
+class _Template(pn.Template):
+    def __repr__(self) -> str:
+        # Panel takes the repr of every widget for each panel added: a third of a page's cost.
+        return "wlbviz page"
+
+
 class Page:
     def __init__(self, query: dict[str, str]) -> None:
         link = read_link(query)
-        look = Look(dark=link.options.get("theme") == "dark")
-        self.explorer = explorer = Explorer(link.example, look, link.notices)
+        self.explorer = explorer = Explorer(link.example, link.notices)
         self.details, self.sweep = DetailSections(explorer), SweepSection(explorer)
         titles = {example.title: example.id for example in catalogue()}
         self.picker = field(pmui.Select, "Example", options=titles, value=link.example.id)
-        self.bridge = prompt(Bridge(dark=look.dark, margin=0))
+        self.bridge = prompt(Bridge(margin=0))
 
         self.picker.param.watch(lambda event: explorer.load(find(event.new)()), "value")
-        self.bridge.param.watch(self._restyle, "dark")
         self.bridge.param.watch(self._notice_sight, "in_sight")
         explorer.param.watch(self._address, "scene", onlychanged=False)
         explorer.start()
@@ -47,10 +51,6 @@ class Page:
     def _address(self, _: Any) -> None:
         example = self.explorer.example
         self.bridge.param.update(query=write_query(example), title=f"{example.title} · wlbviz")
-
-    def _restyle(self, _: Any) -> None:
-        with pn.io.hold():
-            self.explorer.look = Look(dark=self.bridge.dark)
 
     def _notice_sight(self, event: Any) -> None:
         self.details.notice_sight(event.new)
@@ -62,13 +62,15 @@ class Page:
 
     def template(self) -> pn.Template:
         explorer = self.explorer
-        template = pn.Template(
+        template = _Template(
             _template(),
             items={
                 "controls": pn.Column(self.picker, explorer.controls, sizing_mode="stretch_width"),
                 "heading": explorer.heading,
                 "progress": explorer.progress,
-                "verdict": pn.Column(explorer.notice, explorer.summary, sizing_mode="stretch_width"),
+                "verdict": pn.Column(
+                    explorer.notice, explorer.summary, sizing_mode="stretch_width"
+                ),
                 "board": explorer.board,
                 "pictures": self.details.pictures,
                 "comparison": self.details.comparison,

@@ -63,7 +63,9 @@ class Runner:
     async def _drain(self) -> None:
         try:
             while self._waiting:
-                if (pause := self._due - time.monotonic()) > 0:
+                # Panel drops changes made between sending a page and hearing that it is ready.
+                pause = self._due - time.monotonic() if pn.state.loaded else 1
+                if pause > 0:
                     await asyncio.sleep(min(pause, 0.05))
                 else:
                     job, self._waiting = self._waiting, None

@@ -9,7 +9,6 @@ from cachetools import LRUCache, cached
 
 from wlbviz.analysis import lessons
 from wlbviz.analysis.bootstrap_example import BootstrapExample
-from wlbviz.analysis.charts import Chart
 from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.sweep import sweep, sweep_draws
@@ -17,6 +16,7 @@ from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
 from wlbviz.plots import markup
 from wlbviz.plots.board import board_charts
+from wlbviz.plots.frames import Frame, frame
 from wlbviz.plots.prose import prose
 
 MOST_DRAWS = 100_000
@@ -30,7 +30,7 @@ CACHE_BYTES = 150_000_000
 class Details:
     """What lies below the main plots."""
 
-    pictures: Sequence[Chart]
+    pictures: Frame
     comparison: str
     lesson: Sequence[str]
 
@@ -39,14 +39,14 @@ class Details:
 class Scene:
     example: Example
     result: Result
-    charts: Sequence[Chart]
+    board: Frame
     summary: str
 
     @lazy
     def details(self) -> Details:
         numbers = self.result.numbers()
         return Details(
-            self.example.pictures(self.result),
+            frame(self.example.pictures(self.result)),
             markup.comparison(self.example, self.result),
             [prose(lessons.fill(text, numbers)) for text in lessons.sections(self.example.id)],
         )
@@ -95,7 +95,8 @@ def _bytes(scene: Scene) -> int:
 )
 def scene_for(example: Example) -> Scene:
     result = _result_for(example)
-    return Scene(example, result, board_charts(example, result), markup.summary(example, result))
+    board = frame(board_charts(example, result))
+    return Scene(example, result, board, markup.summary(example, result))
 
 
 @cached(LRUCache(2), key=lambda example: example.key(), lock=threading.Lock())

@@ -12,7 +12,6 @@ from threadpoolctl import threadpool_limits
 
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue
-from wlbviz.plots.stencils import Shape, blank_figure
 from wlbviz.ui.page import open_page
 from wlbviz.ui.scenes import scene_for
 from wlbviz.words import quoted
@@ -78,14 +77,14 @@ def _free_port(address: str, candidates: Sequence[int]) -> int:
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
                 reason = (error.strerror or "").partition(" (")[0]
-                raise InputError(f"Cannot listen on {quoted(address)}, port {port}: {reason}.") from None
+                raise InputError(
+                    f"Cannot listen on {quoted(address)}, port {port}: {reason}."
+                ) from None
     raise InputError(f"Port {candidates[-1]} is in use. Choose another with --port.")
 
 
 def _warm_up() -> None:
     """Pay for imports and the first example's plots before anyone is waiting."""
-    scene = scene_for(catalogue()[0]())
-    for chart in (*scene.charts, *scene.details.pictures):
-        blank_figure(Shape.of(chart))
+    _ = scene_for(catalogue()[0]()).details
     # The matrices are small, and visitors already compute side by side.
     threadpool_limits(1)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
 import param
 
@@ -11,12 +12,21 @@ _SLIDER_SX = {
     "& .MuiFormLabel-root": {"fontSize": "0.85rem", "color": "var(--wlb-ink)"},
     "& .MuiSlider-root, &.MuiSlider-root": {"padding": "11px 0", "marginBottom": 0},
 }
-_FIELD_SX = {"& .MuiInputBase-root": {"fontSize": "0.9rem"}}
+_FIELD_SX = {"& .MuiInputBase-input": {"fontSize": "0.92rem"}}
 
 
 def prompt(widget: Any) -> Any:
     """Have a widget report at once. Panel waits 50 ms, and the runner already drops stale work."""
     widget._debounce = 0
+    process = widget._process_events
+
+    def process_as_ready(events: dict[str, Any]) -> None:
+        # Whoever moves a widget has the page, even if it is still painting.
+        if not pn.state.loaded:
+            pn.state._on_load()
+        process(events)
+
+    widget._process_events = process_as_ready
     return widget
 
 
@@ -25,12 +35,12 @@ def button(label: str, **options: Any) -> pmui.Button:
     return pmui.Button(label=label, size="small", **options)
 
 
-def field(kind: Any, label: str, **options: Any) -> Any:
-    options = {"margin": (7, 0, 4, 0), "sx": _FIELD_SX} | options
+def field(kind: Any, label: str | None, **options: Any) -> Any:
+    options = {"margin": (8, 0, 4, 0), "sx": _FIELD_SX} | options
     return prompt(kind(label=label, size="small", sizing_mode="stretch_width", **options))
 
 
-def _slider(kind: Any, label: str, **options: Any) -> Any:
+def _slider(kind: Any, label: str | None, **options: Any) -> Any:
     return prompt(
         kind(label=label, margin=(2, 0), sx=_SLIDER_SX, sizing_mode="stretch_width", **options)
     )
@@ -56,7 +66,9 @@ class Control:
 
 class Choice(Control):
     def __init__(self, parameter: param.Selector, value: Any) -> None:
-        self.widget = field(pmui.Select, parameter.label, options=parameter.get_range(), value=value)
+        self.widget = field(
+            pmui.Select, parameter.label, options=parameter.get_range(), value=value
+        )
 
 
 class Slider(Control):
@@ -121,7 +133,7 @@ class Text(Control):
                 min_characters=0,
             )
         elif self._row:
-            sx = {"& .MuiInputBase-root": {"font": "0.8rem/1.2 monospace", "padding": "8px 14px"}}
+            sx = {"& .MuiInputBase-input": {"font": "0.85rem/1.15 monospace"}}
             rows = len(value) // self._row
             self.widget = field(
                 pmui.TextAreaInput, label, value=text, rows=rows, resizable=False, sx=sx
@@ -133,7 +145,9 @@ class Text(Control):
         if not self._row:
             return as_text(value).replace(",", ", ") if isinstance(value, tuple) else as_text(value)
         cells = [f"{as_text(cell):>3}" for cell in value]
-        return "\n".join(" ".join(cells[i : i + self._row]) for i in range(0, len(cells), self._row))
+        return "\n".join(
+            " ".join(cells[i : i + self._row]) for i in range(0, len(cells), self._row)
+        )
 
     @property
     def value(self) -> str:
@@ -148,6 +162,6 @@ def control_for(parameter: param.Parameter, value: Any, default: Any) -> Control
         return Choice(parameter, value)
     if isinstance(parameter, Size):
         return Ladder(parameter, value, default)
-    if isinstance(parameter, param.Number) and parameter.bounds[1] <= 1000:  # type: ignore[index]
+    if isinstance(parameter, param.Number) and parameter.name != "seed":
         return Slider(parameter, value)
     return Text(parameter, value)
