@@ -1,0 +1,1 @@
+"""Side-by-side timings. `make bench` runs them; docs/performance.md gives the method."""

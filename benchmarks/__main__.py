@@ -1,0 +1,15 @@
+"""Run the named benchmarks, or all of them."""
+
+import argparse
+import importlib
+
+NAMES = ("fits", "memory", "latency")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", help=", ".join(NAMES))
+names = parser.parse_args().names or NAMES
+if unknown := set(names) - set(NAMES):
+    parser.error(f"no benchmark named {', '.join(unknown)}")
+for name in names:
+    print(f"\n{name}", flush=True)
+    importlib.import_module(f"benchmarks.{name}").main()

@@ -1,0 +1,65 @@
+"""From a key press on the α slider to painted plots, beside a plain Bokeh server page."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from benchmarks.timing import compare
+from tests.browser import driver
+from wlbviz.analysis.example import CORE
+from wlbviz.examples import catalogue
+
+ROUNDS = 3
+PRESSES = 10
+
+# Timed inside the page: from keydown to the end of the last repaint that it causes.
+WATCH = """() => {
+    const plots = () => [...Bokeh.index.all_views()].filter((v) => v.model.type === "Figure")
+    window.painted = new Promise((resolve) => {
+        const views = plots().slice(0, 4)
+        let start, last = 0
+        const links = views.map((view) => [view.repainted, () => { last = performance.now() }])
+        for (const [signal, slot] of links) signal.connect(slot)
+        const begin = (event) => { start = event.timeStamp }
+        addEventListener("keydown", begin, {once: true, capture: true})
+        const check = () => {
+            const quiet = last && performance.now() - last > 120
+            if (!quiet) return setTimeout(check, 40)
+            for (const [signal, slot] of links) signal.disconnect(slot)
+            resolve(last - start)
+        }
+        check()
+    })
+}"""
+
+
+def press_times(page: Any, url: str) -> float:
+    """The median seconds over some presses, each to a value of α that is new to the server."""
+    page.goto(url)
+    page.locator(".wlb-summary").wait_for()
+    page.wait_for_timeout(2500)
+    page.get_by_role("slider").first.focus()
+    times = []
+    for press in range(1, PRESSES + 1):
+        page.evaluate(WATCH)
+        page.keyboard.press("ArrowRight")
+        times.append(page.evaluate("painted") / 1e3)
+        driver.expect(page.locator(".wlb-summary")).to_contain_text(f"α = {1 + press / 10:.1f}")
+    return float(np.median(times))
+
+
+def main() -> None:
+    with driver.chromium() as browser, driver.serving() as app:
+        page = browser.new_page(viewport=driver.PROJECTOR)
+        for example in (e.id for e in catalogue() if e.group == CORE):
+            port = driver.free_port()
+            command = [sys.executable, "-m", "benchmarks.plain_bokeh", example, str(port)]
+            with driver.listening(command, port) as plain:
+                ours, theirs = [], []
+                for seed in range(ROUNDS):
+                    ours.append(
+                        press_times(page, f"{app.url}/?example={example}&alpha=1&seed={seed}")
+                    )
+                    theirs.append(press_times(page, plain.url))
+            compare(f"{example} ÷ plain Bokeh", ours, theirs, "target: at most 2")

@@ -1,0 +1,43 @@
+import os
+
+import pytest
+
+from tests.browser import driver
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if driver.find_chromium() is None:
+        if os.environ.get("CI") == "true":
+            pytest.fail("CI must run the browser tests, and Chromium is not on PATH")
+        pytest.skip("Chromium is not on PATH")
+    with driver.chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with driver.serving() as server:
+        yield server
+        assert "Traceback" not in server.log.read_text()
+
+
+@pytest.fixture
+def new_visitor(browser):
+    """Makes visitors, and fails the test if one saw a console error or an outside request."""
+    visitors = []
+
+    def make(**options):
+        visitors.append(driver.Visitor(browser, **options))
+        return visitors[-1]
+
+    yield make
+    faults = [fault for visitor in visitors for fault in visitor.faults]
+    for visitor in visitors:
+        visitor.context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def visit(server, new_visitor):
+    return lambda query="", **options: new_visitor(**options).open(f"{server.url}/?{query}")

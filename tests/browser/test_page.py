@@ -1,0 +1,148 @@
+import re
+import sys
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import wlbviz
+from tests.browser import driver
+from wlbviz.analysis.example import CORE
+from wlbviz.examples import catalogue
+
+CORE_IDS = [example.id for example in catalogue() if example.group == CORE]
+
+
+@pytest.mark.parametrize("example", CORE_IDS)
+def test_alpha_draws_and_n_each_move_all_four_plots(visit, example):
+    visitor = visit(f"example={example}&alpha=1.3")
+    before = visitor.plotted()
+    assert len(before) == 4
+    for slider, words in (("α", "α = 1.4"), ("WLB draws", "10,000 draws"), ("size n", "simulated")):
+        visitor.slider(slider).press("ArrowRight")
+        expect(visitor.summary).to_contain_text(words)
+        after = visitor.plotted_other_than(before)
+        for old, new in zip(before, after, strict=True):
+            assert old["layers"] != new["layers"]
+            if slider == "α":
+                assert (old["x"], old["y"]) == (new["x"], new["y"])
+        before = after
+    expect(visitor.page.locator(".wlb-prose math").first).to_be_attached()
+    assert visitor.plotted(".wlb-strip")
+
+
+def test_the_plots_show_the_numbers_that_the_library_gives(visit):
+    visitor = visit("example=bod&alpha=1.6&draws=5000&seed=1")
+    report = wlbviz.run("bod", alpha=1.6, draws=5000, seed=1).to_dict()
+    histogram, _, cumulative, _ = visitor.plotted()
+
+    curve = next(c for c in cumulative["layers"] if (c["role"], c["glyph"]) == ("sir", "Line"))
+    assert curve["y"] == pytest.approx(report["curves"]["cumulative_weights"]["y"], abs=1e-4)
+    bars = histogram["layers"][0]
+    centres = (np.array(bars["left"]) + bars["right"]) / 2
+    width = centres[1] - centres[0]
+    median = np.interp(0.5, np.cumsum(bars["top"]) * width, centres + width / 2)
+    assert median == pytest.approx(report["posteriors"]["wlb"]["beta2"]["q50"], abs=width / 4)
+
+
+def test_the_summary_and_the_plots_change_in_one_message(visit):
+    visitor = visit("example=bod")
+    visitor.slider("α").press("ArrowRight")
+    expect(visitor.summary).to_contain_text("α = 1.7")
+    (message,) = (m for m in visitor.messages if "= 1.7, 5,000 draws" in str(m))
+    assert "Do the draws match the posterior?" in message
+
+
+@pytest.mark.parametrize("example", ["markov", "bod"])
+def test_controls_plots_and_verdict_fit_a_projector(visit, example):
+    page = visit(f"example={example}").page
+    parts = [*page.locator(".wlb-board .wlb-card").all(), page.get_by_role("button", name="Reset")]
+    for part in parts:
+        box = part.bounding_box()
+        assert box["y"] + box["height"] <= 768
+        assert box["x"] + box["width"] <= 1366
+
+
+def test_the_picker_reset_and_new_seed_keep_the_url_in_step(visit):
+    visitor = visit()
+    visitor.choose("Example", "Prediction")
+    expect(visitor.page).to_have_url(re.compile("example=prediction"))
+    visitor.choose("Quantity shown", "Autoregression φ")
+    visitor.choose("Series", "Unemployment")
+    expect(visitor.page).to_have_url(re.compile("quantity=phi&series=unemployment"))
+    before = visitor.plotted()
+    visitor.button("New seed").click()
+    expect(visitor.page).to_have_url(re.compile("seed=2"))
+    visitor.plotted_other_than(before)
+    visitor.button("Reset").click()
+    expect(visitor.page).to_have_url(re.compile(r"\?example=prediction&alpha=1&draws=5000&seed=1$"))
+    expect(visitor.page.get_by_role("combobox", name="Series")).to_have_text("Money stock")
+
+
+def test_edited_data_set_the_data_size(visit):
+    visitor = visit()
+    visitor.type("Counts", "14, 1, 8")
+    expect(visitor.slider("size n")).to_have_attribute("aria-valuetext", "23 (the data)")
+    expect(visitor.page).to_have_url(re.compile("counts=14,1,8&seed"))
+    expect(visitor.summary).not_to_contain_text("simulated")
+
+
+def test_bad_data_keep_the_plots_the_text_and_the_controls(visit):
+    visitor = visit("example=logistic")
+    good = visitor.plotted()
+    visitor.type("Perforations (of 16)", "0,0,16,16,16")
+    expect(visitor.notice).to_contain_text("separation")
+    assert visitor.plotted() == good
+
+    visitor.slider("α").press("ArrowRight")
+    expect(visitor.summary).to_contain_text("α = 1.1")
+    expect(visitor.page.get_by_label("Perforations (of 16)")).to_have_value("0,0,16,16,16")
+    visitor.type("Perforations (of 16)", "<b>1</b>,2,3,4,5")
+    expect(visitor.notice).to_contain_text("“<b>1</b>” is not a number")
+    visitor.type("Perforations (of 16)", "1,3,8,12,15")
+    expect(visitor.notice).to_have_count(0)
+
+
+def test_a_boundary_estimate_is_explained(visit):
+    visitor = visit("counts=20,0,0")
+    expect(visitor.summary).to_contain_text("boundary")
+    expect(visitor.page.locator(".wlb-message").last).to_contain_text("no SIR weights")
+
+
+def test_the_sweep_offers_the_rules_alpha(visit):
+    visitor = visit("example=logistic&draws=500")
+    visitor.page.get_by_role("link", name="α sweep").click()
+    adopt = visitor.button("Adopt α")
+    expect(adopt).to_be_visible(timeout=90_000)
+    offered = adopt.inner_text().removeprefix("Adopt ")
+    expect(visitor.page.get_by_text(f"{offered} is the smallest that passes")).to_be_visible()
+    adopt.click()
+    expect(visitor.summary).to_contain_text(offered)
+
+
+def test_the_dark_theme_recolours_the_plots_and_stays_in_the_url(visit):
+    visitor = visit()
+    colour = """() => Bokeh.index.roots.flatMap((view) => view.model.renderers ?? [])
+        .find((renderer) => renderer.name === "exact").glyph.line_color.value"""
+    light = visitor.page.evaluate(colour)
+    visitor.button("Dark").click()
+    expect(visitor.page).to_have_url(re.compile("theme=dark"))
+    assert (light, visitor.page.evaluate(colour)) == ("#16202c", "#f2f5f9")
+
+
+def test_panel_serve_runs_the_app_folder(new_visitor, pytestconfig):
+    port = driver.free_port()
+    command = [
+        sys.executable,
+        "-m",
+        "panel",
+        "serve",
+        "app",
+        "--address=127.0.0.1",
+        f"--port={port}",
+    ]
+    with driver.listening(command, port, cwd=pytestconfig.rootpath) as server:
+        visitor = new_visitor().open(f"{server.url}/app?example=bod")
+        visitor.slider("α").press("ArrowRight")
+        expect(visitor.summary).to_contain_text("α = 1.7")
+        visitor.page.close()
