@@ -28,7 +28,8 @@ def pareto_k(weights: Vector) -> float | None:
         return None
     largest = np.sort(weights)[-tail - 1 :]
     # The fit divides by the tail's lower quartile, and rounding error is not a tail.
-    if largest[int(tail / 4 + 0.5)] - largest[0] <= 1e-9 * largest[-1]:
+    quartile, spread = largest[int(tail / 4 + 0.5)] - largest[0], largest[-1] - largest[1]
+    if min(quartile, spread) <= 1e-9 * largest[-1]:
         return None
     # Plain weights: with log_weights=True the library fits the tail of the logs.
     with np.errstate(all="ignore"):

@@ -27,6 +27,9 @@ def log_density_at_draws(draws: Matrix, lower: Matrix) -> Vector:
     m, d = draws.shape
     z = whiten(draws, np.median(draws[:1001], axis=0), lower)
     sums = _binned_sums(z) if d <= 2 else _capped_sums(z)
+    # The products in `_factors` cancel to nothing this far out, so subtract coordinates there.
+    if (far := squared_norms(z) > 1e10).any():
+        sums[far] = _subtracted_sums(z[far], z[squared_norms(z) > 0.9e10])
     return np.log(sums / m) - np.log(np.diag(lower)).sum() - d / 2 * np.log(2 * np.pi)
 
 
@@ -49,6 +52,14 @@ def _direct_sums(points: Matrix, centres: Matrix) -> Vector:
         a, b = a.astype(np.float32), b.astype(np.float32)
     ones = np.ones(len(b), b.dtype)
     return in_blocks(lambda rows: _kernels(rows, b) @ ones, a, max(len(b), 1)).astype(float)
+
+
+def _subtracted_sums(points: Matrix, centres: Matrix) -> Vector:
+    def block(rows: Matrix) -> Vector:
+        squares = ((rows[:, None] - centres) ** 2).sum(axis=2)
+        return np.exp(-np.minimum(squares / 2, 60)).sum(axis=1)
+
+    return in_blocks(block, points, centres.size)
 
 
 def _all_pairs(z: Matrix) -> Vector:
