@@ -22,6 +22,7 @@ def general(result: Result) -> list[Caution]:
     """The cautions that any WLB result can earn, gravest first."""
     found = [
         _missing(result),
+        _unchecked(result),
         *(weights(result, method) for method in ("adaptive", "sir")),
         disagreement(result, "adaptive", "exact"),
         disagreement(result, "sir", "adaptive") or disagreement(result, "sir", "exact"),
@@ -130,6 +131,17 @@ def _missing(result: Result) -> Caution | None:
             "They have no density to correct, so SIR and the 10–90% rule are left out.",
         )
     return None
+
+
+def _unchecked(result: Result) -> Caution | None:
+    """Quadrature is expected of up to two parameters; a shape that defeats it defeats sampling."""
+    if "exact" in result.posteriors or result.raw.problem.model.mle.size > 2:
+        return None
+    return Caution(
+        "No true posterior",
+        "The posterior is too narrow or too long-tailed to integrate accurately, so the true "
+        "posterior is left out. Nothing checks the corrections, which may miss its tails.",
+    )
 
 
 def _failures(result: Result) -> Caution | None:

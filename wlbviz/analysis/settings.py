@@ -140,6 +140,8 @@ def _numbers(given: Any, parameter: Numbers) -> tuple[float, ...]:
         mixed = re.search(r"\d,\d", text) and re.search(r"[;\s]", text) and "." not in text
         if mixed and not parameter.whole:
             raise InputError(f"{quoted(given)} may hold decimal commas; write 1.5, not 1,5")
+        if re.search(r"\d,0\d", text):
+            raise InputError(f"{quoted(given)} has a comma inside a number; write 1000 or 1.05")
         items: list[Any] = re.split(r"\s*[,;]\s*|\s+", text.rstrip(",; ")) if text else []
     else:
         items = list(given) if isinstance(given, Iterable) else [given]
