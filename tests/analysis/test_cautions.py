@@ -1,7 +1,10 @@
 import numpy as np
 
-from wlbviz.analysis.cautions import weight_fault
+from wlbviz.analysis.cautions import disagreement, weight_fault
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import Result
 from wlbviz.stats.diagnostics import health
+from wlbviz.stats.distributions import Sample
 
 
 def fault(weights):
@@ -20,3 +23,13 @@ def test_one_dominant_weight_is_called_a_spike():
 
 def test_a_small_sample_is_too_few_to_trust():
     assert "about 50 effective draws" in fault(np.ones(50)).text
+
+
+def test_a_disagreement_in_the_middle_does_not_set_an_interval_against_itself():
+    posteriors = {
+        method: {"k": Sample(np.repeat([1.0, 2, 3], counts))}
+        for method, counts in (("sir", [500, 4000, 500]), ("exact", [1500, 2000, 1500]))
+    }
+    result = Result("", {}, {"k": Quantity("k", "k", whole=True)}, posteriors=posteriors)
+    text = disagreement(result, "sir", "exact").text
+    assert "up to 0.200, although both give the 95% interval (1, 3)" in text

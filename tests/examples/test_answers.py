@@ -228,6 +228,13 @@ def test_bods_final_demand_has_no_mean_or_standard_deviation():
 
 
 @pytest.mark.parametrize("example", ["linkage", "markov"])
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_well_behaved_examples_raise_no_alarm(example, seed):
-    assert wlbviz.run(example, seed=seed).to_dict()["warnings"] == []
+def test_well_behaved_examples_open_without_a_warning(example):
+    assert report(example)["warnings"] == []
+
+
+@pytest.mark.parametrize("seed", range(2, 8))
+def test_other_seeds_raise_no_false_alarm(seed):
+    assert wlbviz.run("linkage", seed=seed).cautions == ()
+    # SIR on the chain is truly a little narrow, by about 0.025 in probability, which some seeds
+    # detect. The raw and adaptive answers have no bias to find.
+    assert all(c.brief.startswith("SIR") for c in wlbviz.run("markov", seed=seed).cautions)

@@ -109,12 +109,15 @@ def disagreement(result: Result, method: str, against: str) -> Caution | None:
         interval(*side[worst].summary.interval, whole=quantity.whole) for side in (ours, theirs)
     )
     short = _opening(NAMES[method].removeprefix("the "))
+    ends = f"and the 95% interval is {found} against {expected}"
+    if found == expected:
+        ends = f"although both give the 95% interval {found}"
     advice = "Correct it before use." if method == "wlb" else f"Prefer {NAMES[against]}."
     return Caution(
         f"{short} {'misses the truth' if against == 'exact' else 'disagrees with adaptive'}",
         f"{_opening(NAMES[method])} disagrees with {NAMES[against]} by more than Monte Carlo "
-        f"error. For {quantity.symbol}, probabilities differ by up to {off[worst].size:.3f}, and "
-        f"the 95% interval is {found} against {expected}. {advice}",
+        f"error. For {quantity.symbol}, probabilities differ by up to {off[worst].size:.3f}, "
+        f"{ends}. {advice}",
     )
 
 
