@@ -48,7 +48,10 @@ class Glm(Model):
         value = np.einsum("gk,gk->k", weights, b) - np.einsum("pk,pk->k", xy, beta)
         curvature = np.empty((len(beta), *beta.shape))
         rows, columns = self._pairs
-        curvature[rows, columns] = curvature[columns, rows] = self._products @ (weights * variance)
+        variance = weights * variance
+        curvature[rows, columns] = curvature[columns, rows] = self._products @ variance
+        # Once every fitted value saturates, the gradient rounds to zero and mimics a maximum.
+        value[variance.sum(axis=0) < 1e-14 * weights.sum(axis=0)] = np.inf
         return value, self._rows.T @ (weights * mean) - xy, curvature
 
     @lazy

@@ -22,6 +22,11 @@ class LinearRegression(Model):
         self.box, self.freedom = Box([REAL] * p), self.n - p
         # Fits work with orthonormal columns, which keeps unscaled covariates harmless.
         self._q, self._r = np.linalg.qr(design)
+        if (np.abs(np.diag(self._r)) <= 1e-12 * np.linalg.norm(design, axis=0)).any():
+            raise InputError(
+                "The predictors are collinear, so the coefficients are not determined. "
+                "Each predictor must vary, apart from the others."
+            )
         self._estimate = np.linalg.solve(self._r, self._q.T @ y)
         self.residuals = y - design @ self._estimate
         self._squares = float(self.residuals @ self.residuals)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from wlbviz.models.base import Model
 from wlbviz.models.groups import Groups
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
 from wlbviz.stats.bootstrap import Fits
-from wlbviz.stats.linear import cholesky
+from wlbviz.stats.linear import cholesky, solve_each
 from wlbviz.stats.optimise import minimise
 from wlbviz.stats.transforms import Box
 
@@ -76,6 +77,22 @@ class NonlinearRegression(Model):
                 curvature[i, j] = curvature[j, i] = cross
         return np.einsum("gk,gk,gk->k", weights, residuals, residuals) / 2, gradient, curvature
 
+    def _full_objective(
+        self, z: Matrix, weights: Matrix, means: Matrix
+    ) -> tuple[Vector, Matrix, Matrix]:
+        """The same with the true Hessian, or a damped Gauss–Newton one where that is indefinite."""
+        p, count = z.shape
+        steps = 1e-6 * np.minimum(self._optimum[1], np.where(self._logged, 1, np.inf))
+        shifted = z[:, None] + np.column_stack([np.zeros(p), np.diag(steps)])[:, :, None]
+        values, gradients, curvatures = self._objective(
+            shifted.reshape(p, -1), np.tile(weights, p + 1), np.tile(means, p + 1)
+        )
+        gradient, damped = gradients[:, :count], curvatures[:, :, :count]
+        hessian = (gradients[:, count:].reshape(p, p, count) - gradient[:, None]) / steps[:, None]
+        damped[range(p), range(p)] += np.abs(gradient) * self._logged[:, None]
+        usable = np.isfinite(solve_each(hessian, gradient)[0])
+        return values[:count], gradient, np.where(usable, hessian, damped)
+
     @lazy
     def _optimum(self) -> tuple[Vector, Vector]:
         """The least-squares estimate and its standard errors, on the free scale."""
@@ -107,16 +124,18 @@ class NonlinearRegression(Model):
 
     def fit(self, weights: Matrix) -> Fits:
         start, errors = self._optimum
-        fits = minimise(
-            self._objective,
-            self._collapse(weights),
-            start=start,
-            scale=errors,
-            # Long strides can land on a plateau, from which no slope leads back.
-            stride=np.where(self._logged, 1, np.inf),
-            reach=np.where(self._logged, 9, 1000 * errors),
-        )
-        return Fits(self.box.from_free(fits.estimates), fits.converged)
+        data = self._collapse(weights)
+        reach = np.where(self._logged, 9, 1000 * errors)
+        # Long strides can land on a plateau, from which no slope leads back.
+        stride = np.where(self._logged, 1, np.inf)
+        search = partial(minimise, start=start, scale=errors, reach=reach)
+        fits = search(self._objective, data, stride=stride)
+        z, failed = fits.estimates, ~fits.converged
+        if failed.any():
+            # Gauss–Newton stalls in shallow dips, whose curvature comes from the residuals.
+            rest = [part[:, failed] for part in data]
+            z[failed] = search(self._full_objective, rest, stride=stride / 2).estimates
+        return Fits(self.box.from_free(z), np.isfinite(z).all(axis=1))
 
     def squared_error(self, theta: Matrix) -> Vector:
         """The residual sum of squares."""

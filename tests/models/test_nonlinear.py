@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from scipy.optimize import least_squares
+
+from wlbviz.errors import InputError
+from wlbviz.examples.bod import DAYS, SATURATION
+from wlbviz.models.nonlinear import NonlinearRegression
+from wlbviz.stats.weights import Powered
+
+DEMAND = np.array([8.3, 10.3, 19.0, 16.0, 15.6, 19.8])
+
+
+def bod(y=DEMAND):
+    return NonlinearRegression(SATURATION, DAYS, y, np.array([20, 0.5]))
+
+
+def profile(weights, rates):
+    """The least weighted sum of squares at each rate (draws × rates); the level is linear."""
+    rise = -np.expm1(-np.outer(DAYS, rates))
+    level = (weights * DEMAND) @ rise / (weights @ rise**2)
+    return sum(
+        w[:, None] * (y - level * r) ** 2 for w, y, r in zip(weights.T, DEMAND, rise, strict=True)
+    )
+
+
+def test_fits_match_a_scipy_loop():
+    def residuals(beta, w):
+        return np.sqrt(w) * (beta[0] * (1 - np.exp(-beta[1] * DAYS)) - DEMAND)
+
+    weights = Powered()(np.random.default_rng(0), 60, 6)
+    loop = [
+        least_squares(residuals, [19, 0.5], args=(w,), ftol=1e-14, xtol=1e-14).x for w in weights
+    ]
+    np.testing.assert_allclose(bod().fit(weights).estimates, loop, rtol=1e-4)
+    np.testing.assert_allclose(bod().mle, [19.1426, 0.5311], atol=1e-4)
+
+
+@pytest.mark.parametrize("alpha", [3, 4])
+def test_failed_fits_have_no_finite_optimum(alpha):
+    weights = Powered(alpha)(np.random.default_rng(0), 10_000, 6)
+    squares = profile(weights[~bod().fit(weights).converged], np.geomspace(1e-4, 40, 1000))
+    assert len(squares) > 0
+    assert (squares.min(axis=1) >= squares[:, [0, -1]].min(axis=1) * (1 - 1e-6)).all()
+
+
+@pytest.mark.parametrize("alpha", [0.2, 1.6, 4])
+def test_kept_fits_are_the_best_on_a_grid(alpha):
+    weights, rates = Powered(alpha)(np.random.default_rng(0), 2000, 6), np.geomspace(1e-4, 40, 500)
+    fits = bod().fit(weights)
+    weights = weights[fits.converged]
+    ours = (weights * (SATURATION(fits.kept, DAYS) - DEMAND) ** 2).sum(axis=1)
+    assert np.count_nonzero(ours > profile(weights, rates).min(axis=1) * (1 + 1e-6)) == 0
+
+
+def test_the_prior_is_the_volume_of_the_derivatives():
+    decay = np.exp(-0.7 * DAYS)
+    slopes = np.array([1 - decay, 15 * DAYS * decay])
+    assert bod().log_prior(np.array([[15, 0.7]]))[0] == pytest.approx(
+        np.linalg.slogdet(slopes @ slopes.T)[1] / 2
+    )
+
+
+@pytest.mark.parametrize("y", [DAYS**2, DEMAND[::-1], np.full(6, 5.0), np.zeros(6)])
+def test_data_that_do_not_determine_the_curve_are_refused(y):
+    with pytest.raises(InputError):
+        _ = bod(y).mle
+
+
+def test_shallow_optima_beside_the_plateau_are_found():
+    weights = Powered(1.6)(np.random.default_rng(0), 10_000, 6)
+    fits = bod().fit(weights)
+    assert fits.failed == 0
+    steep, rates = fits.estimates[:, 1] > 2, np.geomspace(1, 40, 4000)
+    best = rates[profile(weights[steep], rates).argmin(axis=1)]
+    assert steep.any()
+    np.testing.assert_allclose(fits.estimates[steep, 1], best, rtol=1e-3)
