@@ -112,7 +112,9 @@ def disagreement(result: Result, method: str, against: str) -> Caution | None:
     ends = f"and the 95% interval is {found} against {expected}"
     if found == expected:
         ends = f"although both give the 95% interval {found}"
-    advice = "Correct it before use." if method == "wlb" else f"Prefer {NAMES[against]}."
+    advice = {"wlb": "Correct it before use.", "sir": f"Prefer {NAMES['adaptive']}."}.get(
+        method, "Try more draws or a larger α."
+    )
     return Caution(
         f"{short} {'misses the truth' if against == 'exact' else 'disagrees with adaptive'}",
         f"{_opening(NAMES[method])} disagrees with {NAMES[against]} by more than Monte Carlo "

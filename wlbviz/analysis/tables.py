@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from wlbviz.analysis.cautions import is_off
 from wlbviz.analysis.result import METHODS, Result
+from wlbviz.stats.diagnostics import Health
 from wlbviz.stats.distributions import gap
 from wlbviz.words import MISSING, number, percent
 
@@ -58,7 +59,7 @@ def diagnostics(result: Result) -> Table | None:
                 f"{health.ess:,.0f} of {health.count:,}",
                 percent(health.half_weight),
                 f"{health.area:.3f}",
-                "not needed" if health.pareto_k is None else number(health.pareto_k, beside=1),
+                _tail_index(health),
                 *(["passes" if passes else "fails" for passes in verdicts] or ["", ""]),
             ]
         )
@@ -68,6 +69,13 @@ def diagnostics(result: Result) -> Table | None:
         if rows
         else None
     )
+
+
+def _tail_index(health: Health) -> str:
+    """Tied largest weights have no tail to measure; with a handful of draws it is unknown."""
+    if health.pareto_k is None and health.count >= 25 and health.ess > health.count / 10:
+        return "not needed"
+    return number(health.pareto_k, beside=1)
 
 
 def figures(result: Result) -> Table | None:

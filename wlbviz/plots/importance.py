@@ -11,7 +11,7 @@ from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.result import METHODS, Result
 from wlbviz.words import number, percent
 
-NO_WEIGHTS = "These draws have no density, so there are no SIR weights."
+NO_WEIGHTS = "The draws diagnosed here have no density, so there are no SIR weights."
 SHARES = tuple((share / 100, f"{share}%") for share in range(0, 101, 25))
 LIGHT_POINTS = 700
 """Of the weights that the rule ignores, about this many are drawn."""
