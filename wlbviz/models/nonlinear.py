@@ -135,7 +135,7 @@ class NonlinearRegression(Model):
             # Gauss–Newton stalls in shallow dips, whose curvature comes from the residuals.
             rest = [part[:, failed] for part in data]
             z[failed] = search(self._full_objective, rest, stride=stride / 2).estimates
-        return Fits(self.box.from_free(z), np.isfinite(z).all(axis=1))
+        return Fits(self.box.from_free(z), np.isfinite(z.sum(axis=1)))
 
     def squared_error(self, theta: Matrix) -> Vector:
         """The residual sum of squares."""
