@@ -1,6 +1,7 @@
 """From a key press on the α slider to painted plots, beside a plain Bokeh server page."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from tests.browser import driver
 from wlbviz.analysis.example import CORE
 from wlbviz.examples import catalogue
 
-ROUNDS = 3
-PRESSES = 10
+CORE_IDS = tuple(example.id for example in catalogue() if example.group == CORE)
+ROUNDS = 4
+PRESSES = 7
 
 # Timed inside the page: from keydown to the end of the last repaint that it causes.
 WATCH = """() => {
@@ -38,7 +40,7 @@ def press_times(page: Any, url: str) -> float:
     """The median seconds over some presses, each to a value of α that is new to the server."""
     page.goto(url)
     page.locator(".wlb-summary").wait_for()
-    page.wait_for_timeout(2500)
+    page.wait_for_timeout(2000)
     page.get_by_role("slider").first.focus()
     times = []
     for press in range(1, PRESSES + 1):
@@ -49,10 +51,10 @@ def press_times(page: Any, url: str) -> float:
     return float(np.median(times))
 
 
-def main() -> None:
+def main(examples: Sequence[str] = CORE_IDS) -> None:
     with driver.chromium() as browser, driver.serving() as app:
         page = browser.new_page(viewport=driver.PROJECTOR)
-        for example in (e.id for e in catalogue() if e.group == CORE):
+        for example in examples:
             port = driver.free_port()
             command = [sys.executable, "-m", "benchmarks.plain_bokeh", example, str(port)]
             with driver.listening(command, port) as plain:

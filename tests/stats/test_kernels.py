@@ -30,13 +30,23 @@ def test_fast_sums_match_the_full_sum(m, d, tolerance, outlier):
 
 
 def test_capped_sums_are_exact_where_draws_are_sparse_and_close_elsewhere():
-    draws, lower = cloud(CENTRES + 3000, 4, 30)
+    draws, lower = cloud(CENTRES + 3000, 5, 30)
     full = full_sum(draws[::15], draws, lower)
     error = log_density_at_draws(draws, lower)[::15] - full
     assert np.abs(error[full < np.quantile(full, 0.2)]).max() < 1e-3
     # Kernels lie in [0, 1], so a sampled sum varies no more than a count does.
-    sums = np.exp(full) * CENTRES * np.linalg.det(lower) * (2 * np.pi) ** 2
+    sums = np.exp(full) * CENTRES * np.linalg.det(lower) * (2 * np.pi) ** 2.5
     assert (np.abs(error) < 4.5 / np.sqrt(sums)).all()
+
+
+@pytest.mark.parametrize("d", [3, 4])
+def test_the_coarse_grid_matches_the_full_sum(d):
+    draws = np.random.default_rng(d).dirichlet(np.arange(2, d + 3), 5000)[:, :-1]
+    lower = np.linalg.cholesky(terrell_factor(5000, d) * np.cov(draws.T))
+    error = log_density_at_draws(draws, lower)[::5] - full_sum(draws[::5], draws, lower)
+    # The estimate's own sampling error is above 10% even at the mode.
+    assert np.abs(error).max() < 0.1
+    assert 1e-4 < error.std() < 0.02
 
 
 def test_terrells_factor_gives_the_oversmoothed_bandwidth():

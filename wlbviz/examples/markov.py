@@ -110,7 +110,7 @@ class Markov(BootstrapExample[MarkovChain]):
         samples = [self._adapt(row, raw.estimates) if row.is_free else None for row in rows]
         shown = samples[self.row - 1]
         weighting = Weighting(shown, health(shown.weights)) if shown else None
-        return self._combine(rows, samples, 2 * self.draws, weighting)
+        return self._combine(rows, samples, self.draws, weighting)
 
     def _adapt(self, row: Row, estimates: Matrix) -> Weighted | None:
         # Fresh points can leave the boundary, once their starting cloud is nudged off it.

@@ -1,6 +1,6 @@
 """Charts declared in HoloViews, and rendered once for each shape.
 
-Building Bokeh's Python models takes far longer than the statistics do. So no visitor gets any:
+Building Bokeh's Python models would triple the server's time for a page. So no visitor gets any:
 the browser makes its own figures from these stencils, and colours them by role.
 """
 

@@ -90,7 +90,7 @@ def _tune(
         if (lower := cholesky(covariance)) is None:
             break
         proposal = build(cloud, centre, lower)
-        if len(shares) == ROUNDS or (len(shares) >= 2 and shares[-1] >= ENOUGH):
+        if len(shares) == ROUNDS or (shares and shares[-1] >= (ENOUGH if shares[1:] else 0.7)):
             break
         if (drawn := _weigh(proposal, target, size, rng)) is None:
             break

@@ -60,4 +60,6 @@ def normal_proposal(
 def resample(weights: Vector, size: int, rng: np.random.Generator) -> Vector:
     """Indices drawn with replacement, with the given probabilities."""
     carried = np.cumsum(weights)
-    return np.searchsorted(carried, rng.random(size) * carried[-1], side="right")
+    # Searching in order is several times faster, even with the shuffle that follows.
+    chances = np.sort(rng.random(size)) * carried[-1]
+    return rng.permutation(np.searchsorted(carried, chances, side="right"))

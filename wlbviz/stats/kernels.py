@@ -9,10 +9,12 @@ from wlbviz.stats.linear import squared_norms, whiten
 
 CELLS = 4
 """Grid cells in one bandwidth, for the binned sum."""
+COARSE_CELLS = 1.2
+"""The same in three or four dimensions, where sparse draws are summed in full instead."""
 CUT = 5
 """Bandwidths beyond which a kernel is taken as zero."""
 CENTRES = 6000
-"""In three or more dimensions, the most kernels that every draw is scored under."""
+"""Where no grid will do, the most kernels that every draw is scored under."""
 
 
 def terrell_factor(m: int, d: int) -> float:
@@ -26,7 +28,7 @@ def log_density_at_draws(draws: Matrix, lower: Matrix) -> Vector:
     """The estimate's log density, with kernel covariance `lower @ lower.T`."""
     m, d = draws.shape
     z = whiten(draws, np.median(draws[:1001], axis=0), lower)
-    sums = _binned_sums(z) if d <= 2 else _capped_sums(z)
+    sums = _binned_sums(z) if d <= 2 else _coarse_sums(z) if d <= 4 else _capped_sums(z)
     # The products in `_factors` cancel to nothing this far out, so subtract coordinates there.
     if (far := squared_norms(z) > 1e10).any():
         sums[far] = _subtracted_sums(z[far], z[squared_norms(z) > 0.9e10])
@@ -112,12 +114,30 @@ def _binned_sums(z: Matrix) -> Vector:
     return np.maximum(sums, 1)
 
 
-def _grid_sums(z: Matrix) -> Vector:
+def _coarse_sums(z: Matrix) -> Vector:
+    """A coarse grid over the bulk. It blurs a lone kernel, but not a sum of many."""
+    m, trim = len(z), min(len(z) // 500, 50)
+    low, high = np.sort(z.T, axis=1)[:, [trim, -1 - trim]].T
+    if (
+        m <= 2000
+        or np.prod((high - low) * COARSE_CELLS + 2) > min(m * m / 40, 4e6)
+        or np.abs(z).max() > 1e4
+    ):
+        return _capped_sums(z)
+    inside = ((z >= low) & (z <= high)).all(axis=1)
+    sums = np.zeros(m)
+    sums[inside] = _grid_sums(z[inside], COARSE_CELLS) + _direct_sums(z[inside], z[~inside])
+    sparse = sums < 2
+    sums[sparse] = _direct_sums(z[sparse], z)
+    return np.maximum(sums, 1)
+
+
+def _grid_sums(z: Matrix, cells: float = CELLS) -> Vector:
     from scipy.ndimage import correlate1d
 
     if not len(z):
         return np.zeros(0)
-    position = np.ascontiguousarray((z - z.min(axis=0)).T) * CELLS
+    position = np.ascontiguousarray((z - z.min(axis=0)).T) * cells
     cell = position.astype(np.intp)
     shape = cell.max(axis=1) + 2
     corners: list[tuple[Vector, Vector]] = [(np.zeros(len(z), np.intp), np.ones(len(z)))]
@@ -127,12 +147,23 @@ def _grid_sums(z: Matrix) -> Vector:
             for flat, share in corners
             for side in (0, 1)
         ]
-    grid = np.sum([np.bincount(flat, share, shape.prod()) for flat, share in corners], axis=0)
-    grid = grid.reshape(shape)
+    flats, shares = (np.array(part) for part in zip(*corners, strict=True))
+    grid = np.bincount(flats.ravel(), shares.ravel(), shape.prod()).reshape(shape)
     # Binning and reading back each add a sixth of a cell² of variance: take that off the kernel.
-    variance = CELLS**2 - 1 / 3
-    offsets = np.arange(-CUT * CELLS, CUT * CELLS + 1)
-    kernel = np.exp(-(offsets**2) / (2 * variance)) * CELLS / np.sqrt(variance)
-    for axis in range(grid.ndim):
-        grid = correlate1d(grid, kernel, axis=axis, mode="constant")
-    return np.sum([grid.take(flat) * share for flat, share in corners], axis=0)
+    variance = cells**2 - 1 / 3
+
+    def kernel(offsets: Matrix) -> Matrix:
+        return np.exp(-np.minimum(offsets**2 / (2 * variance), 60)) * cells / np.sqrt(variance)
+
+    for size in shape:
+        # Each pass smooths the first axis and moves it to the end.
+        if size <= 100:
+            grid = np.tensordot(grid, kernel(np.subtract.outer(*[np.arange(size)] * 2)), (0, 0))
+        else:
+            taps = kernel(np.arange(-int(CUT * cells), int(CUT * cells) + 1))
+            grid = np.moveaxis(correlate1d(grid, taps, axis=0, mode="constant"), 0, -1)
+    # A draw's own kernel is exactly 1, so swap that for what the grid made of it.
+    straddle = 2 * (position - cell) * (1 - position + cell)
+    same, adjacent = kernel(np.arange(2))
+    own = (same + straddle * (adjacent - same)).prod(axis=0)
+    return (grid.take(flats) * shares).sum(axis=0) - own + 1
