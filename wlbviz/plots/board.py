@@ -1,16 +1,19 @@
 """Which charts a result gets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from wlbviz.analysis.charts import Chart
-from wlbviz.analysis.example import Example, View
+from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import Result
+from wlbviz.errors import InputError
 from wlbviz.plots.importance import cumulative_chart, rule_chart
 from wlbviz.plots.posterior import posterior_chart
 from wlbviz.plots.prior import prior_chart
+from wlbviz.words import listing, quoted
 
-_VIEWS: dict[View, Callable[[Any, Result], Chart]] = {
+PICTURE = "picture"
+_VIEWS: dict[str, Callable[[Any, Result], Chart]] = {
     "posterior": posterior_chart,
     "prior": prior_chart,
     "cumulative": cumulative_chart,
@@ -18,6 +21,22 @@ _VIEWS: dict[View, Callable[[Any, Result], Chart]] = {
 }
 
 
-def board_charts(example: Example, result: Result) -> list[Chart]:
-    """The plots that follow the controls at once."""
-    return [_VIEWS[view](example, result) for view in example.views]
+def board_charts(example: Example, result: Result, plots: Sequence[str] = ()) -> list[Chart]:
+    """The plots that follow the controls at once: those named, or else the standard ones."""
+    charts: list[Chart] = []
+    for name in plots or example.views:
+        charts += example.pictures(result) if name == PICTURE else [_VIEWS[name](example, result)]
+    return charts
+
+
+def plot_names(example: Example) -> tuple[str, ...]:
+    """What an embedded figure can ask for. "picture" is all of the example's own charts."""
+    return (*example.views, PICTURE)
+
+
+def read_plots(example: Example, text: str) -> tuple[str, ...]:
+    """The plots named in a list such as "posterior,rule"."""
+    names, known = tuple(dict.fromkeys(text.replace(",", " ").split())), plot_names(example)
+    if not names or set(names) - set(known):
+        raise InputError(f"plots must list some of {listing(known)}, not {quoted(text)}.")
+    return names

@@ -1,0 +1,1 @@
+// Explains a failed connection, and reloads after a lost one.
