@@ -9,8 +9,8 @@ import numpy as np
 import param
 from cachetools import LRUCache, cached
 
-from wlbviz.analysis import cautions, settings
-from wlbviz.analysis.charts import Axis
+from wlbviz.analysis import cautions, settings, sketches
+from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import Example, View
 from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.analysis.result import Bootstrap, Caution, Figure, Result, Weighting
@@ -31,6 +31,8 @@ M = TypeVar("M", bound=Model)
 
 REFERENCE_DRAWS = 5000
 """Draws in the simulations that α and the seed leave alone."""
+MOST_STEPS = 1000
+"""Draws, or resamples, that can be replayed one at a time."""
 
 
 def alpha_setting(default: float = 1.0) -> param.Number:
@@ -61,6 +63,17 @@ class Answer:
 
     weighting: Weighting | None
     distributions: Mapping[str, Distribution]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A piece of the posterior, seen through one number."""
+
+    name: str
+    values: Vector
+    """That number at each WLB draw."""
+    axis: Axis
+    truth: Distribution
 
 
 class BootstrapExample(Example, Generic[M]):
@@ -111,6 +124,18 @@ class BootstrapExample(Example, Generic[M]):
     def own_cautions(self, result: Result) -> Sequence[Caution]:
         return cautions.boundary(result)
 
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        """Untitled charts of one draw's weights and of its fit, on axes that no draw moves."""
+        model = self.model()
+        return (
+            sketches.weight_bars(draw, np.zeros(model.n, int), [""], "observation"),
+            sketches.shifts(draw, model.mle, self.typical().estimates),
+        )
+
+    def diagnosed_part(self, result: Result) -> Part | None:
+        """What the SIR weights belong to, if they correct only a piece of each draw."""
+        return None
+
     def sir_weights(self, model: M, estimates: Matrix) -> Weighted | None:
         return importance.sir_weights(estimates, model.log_posterior, model.covariance)
 
@@ -119,7 +144,7 @@ class BootstrapExample(Example, Generic[M]):
             return None
         picks = importance.resample(sample.weights, self.resamples, self.rng("resample"))
         return Answer(
-            judged(sample),
+            judged(sample, picks),
             {name: Sample.resampled(v, sample.weights, picks) for name, v in raw.values.items()},
         )
 
@@ -175,6 +200,18 @@ class BootstrapExample(Example, Generic[M]):
         chunks = weight_chunks(self.scheme(model), model.width, min(count, self.draws), self.seed)
         return np.concatenate(list(chunks))
 
+    def weights_behind(self, index: int) -> Vector:
+        """One draw's weights, counting from 0. Only the chunk that holds them is generated."""
+        chunks: list[tuple[np.random.Generator, int, int]] = []
+
+        def noted(rng: np.random.Generator, rows: int, n: int) -> Matrix:
+            chunks.append((rng, rows, n))
+            return np.empty((0, n))
+
+        model = self.model()
+        list(weight_chunks(noted, model.width, index + 1, self.seed))
+        return self.scheme(model)(*chunks[-1])[-1].copy()
+
     def exact(self) -> Mapping[str, Distribution]:
         return self.problem().once("exact", lambda: self.exact_posterior(self.model()))
 
@@ -208,7 +245,7 @@ class BootstrapExample(Example, Generic[M]):
                 "few. Use a smaller α, more draws or more data."
             )
         kept = fits.kept
-        return Bootstrap(problem, kept, self.evaluate(model, kept, self.rng("raw")), fits.failed)
+        return Bootstrap(problem, kept, self.evaluate(model, kept, self.rng("raw")), fits.converged)
 
     def compute(self) -> Result:
         problem, model = self.problem(), self.model()
@@ -241,9 +278,10 @@ class BootstrapExample(Example, Generic[M]):
         )
 
 
-def judged(sample: Weighted) -> Weighting:
+def judged(sample: Weighted, picks: Vector) -> Weighting:
     """SIR weights with their diagnostics and the 10–90% rule."""
-    return Weighting(sample, health(sample.weights), rule_10_90(sample.points, sample.weights))
+    rule = rule_10_90(sample.points, sample.weights)
+    return Weighting(sample, health(sample.weights), rule, picks[:MOST_STEPS].copy())
 
 
 def normal_health(log_posterior: Any, mean: Vector, covariance: Matrix | None) -> Health | None:

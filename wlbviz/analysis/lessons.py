@@ -8,13 +8,25 @@ from typing import Any
 from wlbviz.resources import shipped
 from wlbviz.words import MISSING, number, percent
 
+_FRONT_MATTER = re.compile(r"(?ms)\+\+\+\n(.*?)^\+\+\+$")
 _FIGURE = re.compile(r"\[\[([^\]|]+)(?:\|(%))?\]\]")
+
+
+def _parts(example_id: str) -> tuple[str, str]:
+    text = shipped("app", "lessons", f"{example_id}.md").read_text(encoding="utf-8")
+    fenced = _FRONT_MATTER.match(text)
+    return (fenced[1], text[fenced.end() :]) if fenced else ("", text)
+
+
+def front_matter(example_id: str) -> str:
+    """The TOML between the `+++` lines that open the lesson, if there are any."""
+    return _parts(example_id)[0]
 
 
 @cache
 def sections(example_id: str) -> tuple[str, ...]:
     """The lesson's Markdown, split before each heading."""
-    text = shipped("app", "lessons", f"{example_id}.md").read_text(encoding="utf-8")
+    text = _parts(example_id)[1]
     return tuple(part.strip() for part in re.split(r"(?m)^(?=## )", text) if part.strip())
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wlbviz.analysis.problem import Problem, Quantity
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.diagnostics import Health, Rule
 from wlbviz.stats.distributions import LEVELS, Distribution, Summary
 from wlbviz.stats.effective_prior import Ratio
@@ -48,6 +48,8 @@ class Weighting:
     sample: Weighted
     health: Health
     rule: Rule | None = None
+    picks: Vector | None = None
+    """The first resamples, as indices into the sample."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,12 @@ class Bootstrap:
     """The maximisers that converged."""
     values: Mapping[str, Vector]
     """Each quantity at each maximiser."""
-    failed: int
+    converged: Mask
+    """For every draw made, whether it was kept."""
+
+    @property
+    def failed(self) -> int:
+        return self.converged.size - len(self.estimates)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

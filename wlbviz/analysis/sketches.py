@@ -1,14 +1,40 @@
 """Layers that several examples' pictures share."""
 
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from wlbviz.analysis import charts, contours
-from wlbviz.analysis.charts import Axis, Layer
+from wlbviz.analysis.charts import Axis, Chart, Layer
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector
 from wlbviz.stats.kernels import terrell_factor
 from wlbviz.stats.linear import cholesky, moments
+from wlbviz.words import listing, number, percent
 
 MOST_POINTS = 600
+MOST_WEIGHTS = 250
+
+
+@dataclass(frozen=True)
+class Draw:
+    """One step of the bootstrap. Number 0 is the state before the first, with equal weights."""
+
+    number: int
+    weights: Vector
+    """Scaled to a mean of 1, with any pseudo-observations last."""
+    alpha: float
+    estimates: Matrix
+    """The maximiser as one row; no rows before the first draw, or if the fit failed."""
+    values: Mapping[str, Vector]
+    """Each quantity at each of those rows."""
+
+    def told(self, symbols: Mapping[str, str]) -> str:
+        """Such as "a = 1.20 and b = 0.531", for the quantities named."""
+        return listing(
+            f"{s} = {number(v)}" for name, s in symbols.items() for v in self.values[name]
+        )
 
 
 def fitted_curves(x: Vector, weighted: Matrix, unweighted: Vector) -> list[Layer]:
@@ -58,3 +84,138 @@ def joint_sample(draws: Matrix, log_posterior: LogDensity, x: Axis, y: Axis) -> 
         ),
         charts.line("exact", *truth, label="True posterior"),
     ]
+
+
+def _thinned(size: int) -> Vector:
+    return np.linspace(0, size - 1, min(size, MOST_WEIGHTS)).round().astype(int)
+
+
+def _heaviest(draw: Draw, n: int, noun: str) -> str:
+    text = (
+        f"In draw {draw.number:,}, the heaviest {noun} counts "
+        f"{number(draw.weights[:n].max(), 2)} times as much as the average one."
+    )
+    return text + (f" {MOST_WEIGHTS} of the {n:,} are shown." if n > MOST_WEIGHTS else "")
+
+
+def weight_bars(draw: Draw, member: Vector, names: Sequence[str], noun: str) -> Chart:
+    """A bar for each weight, gathered into named groups. `member` gives each weight's group."""
+    order = np.argsort(member, kind="stable")[_thinned(member.size)]
+    group, heights = member[order], draw.weights[order]
+    sizes = np.bincount(group, minlength=len(names))
+    # A small group is padded, to leave room for its name.
+    room = np.maximum(sizes, 0.7 * order.size / len(names)) + 0.04 * order.size
+    ends = np.cumsum(room)
+    centres = ends - room / 2
+    left = (centres - sizes / 2 - np.cumsum(sizes) + sizes)[group] + np.arange(order.size)
+    # One exponential in 400 exceeds 6, and Γ(1 + α) is the mean of Y^α.
+    top = 1.25 * min(6**draw.alpha / math.gamma(1 + draw.alpha), 0.7 * member.size)
+    top, gap = max(top, 2.5), 0.1 * (order.size <= 60)
+    totals = np.bincount(member, draw.weights[: member.size], len(names))
+    several = len(names) > 1
+    shares = [percent(total / totals.sum()) if several else "" for total in totals]
+    return Chart(
+        "",
+        _heaviest(draw, member.size, noun),
+        Axis(
+            f"One bar for each {noun}" + ", with group shares" * several,
+            0,
+            float(ends[-1]),
+            ticks=((0, ""),),
+        ),
+        Axis("Weight ÷ mean weight", 0, top),
+        [
+            charts.bars(
+                "wlb",
+                left + gap,
+                left + 1 - gap,
+                np.minimum(heights, 0.8 * top),
+                shade=0.85,
+                label="Random weights",
+            ),
+            charts.line("data", [0, ends[-1]], 1, label="Equal weights"),
+            charts.fan("guide", ends[:, None], [0, top]),
+            charts.labels("data", centres, 0.94 * top, text=names),
+            charts.labels("wlb", centres, 0.85 * top, text=shares),
+        ],
+    )
+
+
+def weighted_points(draw: Draw, x: Vector, y: Vector, *, faint: bool = False) -> Layer:
+    """The data, each point with an area in proportion to its weight."""
+    shown = _thinned(y.size)
+    usual = np.clip(75 / np.sqrt(shown.size), 5, 17)
+    size = np.clip(usual * np.sqrt(draw.weights[shown]), 2, 44)
+    label = "Data, with area for weight"
+    return charts.points("wlb", x[shown], y[shown], size=size, label=label, faint=faint)
+
+
+def weight_discs(
+    draw: Draw, data: tuple[Vector, Vector], x: Axis, y: Axis, noun: str, *under: Layer
+) -> Chart:
+    """One draw's weights as the sizes of the data's points."""
+    across, up = data
+    shown = _thinned(up.size)
+    layers = [
+        *under,
+        weighted_points(draw, across, up, faint=True),
+        charts.points("data", across[shown], up[shown], size=3 if up.size <= 100 else 1.5),
+    ]
+    return Chart("", _heaviest(draw, up.size, noun), x, y, layers)
+
+
+def moved_curve(x: Vector, weighted: Matrix, unweighted: Vector) -> list[Layer]:
+    """The ordinary fit, and the weighted one if `weighted` has a row."""
+    return [
+        charts.line("information", x, unweighted, label="Unweighted fit"),
+        charts.line("wlb", np.tile(x, len(weighted)), weighted.ravel(), label="Weighted fit"),
+    ]
+
+
+def moved_likelihood(
+    draw: Draw, log_likelihood: Callable[[Vector, Vector], Vector], n: int, mle: float, x: Axis
+) -> Chart:
+    """A lone parameter's likelihood, `log_likelihood(θ, weights)`, with and without weights."""
+    peak = draw.estimates[:, 0]
+
+    def curve(weights: Vector, highest: Vector) -> tuple[Vector, Vector]:
+        if not highest.size:
+            return highest, highest
+        theta = np.union1d(x.grid(241), highest)
+        with np.errstate(all="ignore"):
+            logs = log_likelihood(theta, weights)
+        return theta, np.nan_to_num(np.exp(logs - np.nanmax(logs)))
+
+    plain = (np.arange(draw.weights.size) < n) * 1.0
+    found = listing(number(value) for value in peak)
+    return Chart(
+        "",
+        f"The weights move the peak from the MLE, {number(mle)}, to {found}.",
+        x,
+        Axis("Likelihood ÷ its maximum", 0, 1.1),
+        [
+            charts.line("information", *curve(plain, np.array([mle])), label="Unweighted"),
+            charts.line("wlb", *curve(draw.weights, peak), label="Weighted"),
+            charts.line("alarm", peak.repeat(2), np.tile([0, 1], peak.size)),
+            charts.points("alarm", peak, 1, label="Maximum", size=12),
+        ],
+    )
+
+
+def shifts(draw: Draw, mle: Vector, typical: Matrix) -> Chart:
+    """How far one weighted fit moves each parameter: a picture that any model allows."""
+    low, high = np.quantile(typical, [0.16, 0.84], axis=0)
+    moved = ((draw.estimates - mle) / np.where(high > low, (high - low) / 2, 1)).ravel()
+    place, reach = np.arange(1, moved.size + 1), 4 * max(draw.alpha, 1)
+    moved = moved.clip(-0.95 * reach, 0.95 * reach)
+    return Chart(
+        "",
+        "The weights move each parameter away from its MLE.",
+        Axis("Parameter", 0.4, mle.size + 0.6, whole=True),
+        Axis("Shift ÷ usual spread", -reach, reach),
+        [
+            charts.line("information", [0.4, mle.size + 0.6], 0, label="MLE"),
+            charts.bars("wlb", place - 0.2, place + 0.2, moved),
+            charts.points("alarm", place, moved, label="Maximum", size=12),
+        ],
+    )

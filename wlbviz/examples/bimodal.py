@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from wlbviz.analysis import charts
+from wlbviz.analysis import charts, sketches
 from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import CORE
@@ -56,6 +56,24 @@ class Bimodal(BootstrapExample[ConstantVariation]):
             return []
         text = "The data's mean is zero, so the two modes are equally high. The MLE is either."
         return [Caution("The MLE is not unique", text)]
+
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        model, span = self.model(), self.axis("theta")
+        rank = np.argsort(np.argsort(model.x)) + 1.0
+        ranks = Axis("Observation, smallest first", 0.3, model.n + 0.7, whole=True)
+        mean = draw.weights @ model.x / model.n
+        marks = (
+            charts.line("guide", [ranks.low, ranks.high], 0),
+            charts.line("alarm", [ranks.low, ranks.high], mean, label="Weighted mean"),
+        )
+        values = Axis.around("Value", [0, *model.x], 0.18)
+        theta = Axis.around(span.label, [span.low, span.high, *1.5 * model.modes], 0)
+        return (
+            sketches.weight_discs(draw, (rank, model.x), ranks, values, "observation", *marks),
+            sketches.moved_likelihood(
+                draw, model.weighted_log_likelihood, model.n, model.mle[0], theta
+            ),
+        )
 
     def pictures(self, result: Result) -> list[Chart]:
         model, truth = self.model(), self.exact()["theta"]

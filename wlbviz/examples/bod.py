@@ -52,6 +52,24 @@ class Bod(BootstrapExample[NonlinearRegression]):
         y = np.array(self.demand)
         return NonlinearRegression(SATURATION, DAYS, y, np.array([y.max() or 1, 0.5]))
 
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        model, days = self.model(), Axis("Incubation time (days)", 0, 9)
+        demand = Axis("Oxygen demand (mg/l)", min(0, model.y.min()), 1.3 * model.y.max())
+        t, symbols = days.grid(60), {"beta1": "β₁", "beta2": "β₂"}
+        curves = sketches.moved_curve(
+            t, SATURATION(draw.estimates, t), SATURATION(model.mle[None], t)[0]
+        )
+        return (
+            sketches.weight_discs(draw, (model.x, model.y), days, demand, "measurement"),
+            Chart(
+                "",
+                f"Heavy points pull the curve their way. The maximum is at {draw.told(symbols)}.",
+                days,
+                demand,
+                [sketches.weighted_points(draw, model.x, model.y, faint=True), *curves],
+            ),
+        )
+
     def pictures(self, result: Result) -> list[Chart]:
         return [self._curves(result), self._likelihood(), self._posterior(result)]
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import xlogy
 
-from wlbviz.analysis import charts, contours
+from wlbviz.analysis import charts, contours, sketches
 from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import CORE
@@ -52,6 +52,15 @@ class Linkage(BootstrapExample[Trinomial]):
             np.array(self.counts),
             haldane=self.prior == "haldane",
             plus_one=self.weights == "plus-one",
+        )
+
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        model, names = self.model(), ["Class 1", "Class 2", "Class 3"]
+        return (
+            sketches.weight_bars(draw, model.classes, names, "animal"),
+            sketches.moved_likelihood(
+                draw, model.weighted_log_likelihood, model.n, model.mle[0], self.axis("theta")
+            ),
         )
 
     def pictures(self, result: Result) -> list[Chart]:

@@ -59,6 +59,32 @@ class Perforations(BootstrapExample[Logistic]):
         hits = np.arange(TRIALS) < np.array(self.successes)[:, None]
         return Logistic(np.column_stack([np.ones(doses.size), doses]), hits.ravel() * 1.0)
 
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        model, x = self.model(), Axis("Coded distance d (0 is farthest)", -0.5, 4.5, whole=True)
+        d, doses = x.grid(60), model.design[:, 1]
+        # Identical trials are spread out by two irrational steps, which never repeat.
+        dx, dy = (np.outer([0.7549, 0.5698], np.arange(model.n)) % 1) - 0.5
+        outcome = Axis("Perforation?", -0.5, 1.5, ticks=((0, "No"), (1, "Yes")))
+        scattered = doses + 0.55 * dx, model.y + 0.7 * dy
+        at = doses == DOSES[:, None]
+        shares = at @ (draw.weights * model.y) / (at @ draw.weights)
+        symbols = {"intercept": "θ₀", "slope": "θ₁"}
+        return (
+            sketches.weight_discs(draw, scattered, x, outcome, "trial"),
+            Chart(
+                "",
+                f"The curve follows the weighted shares. The maximum is at {draw.told(symbols)}.",
+                x,
+                Axis("Chance of a perforation", -0.04, 1.04),
+                [
+                    *sketches.moved_curve(
+                        d, chances(draw.estimates, d), chances(model.mle[None], d)[0]
+                    ),
+                    charts.points("wlb", DOSES, shares, label="Weighted shares", size=10),
+                ],
+            ),
+        )
+
     def pictures(self, result: Result) -> list[Chart]:
         return [self._response(result), self._joint(result)]
 

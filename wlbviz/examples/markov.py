@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from wlbviz.analysis import charts
+from wlbviz.analysis import charts, sketches
 from wlbviz.analysis.bootstrap_example import (
     Answer,
     BootstrapExample,
+    Part,
     judged,
     normal_health,
     size_setting,
@@ -24,7 +25,7 @@ from wlbviz.models.markov import passage_quantiles as passage
 from wlbviz.stats.adaptive import adapt
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.diagnostics import Health, effective_size, health
-from wlbviz.stats.distributions import Distribution, Sample
+from wlbviz.stats.distributions import Distribution, Sample, Tabulated
 from wlbviz.stats.importance import Weighted, resample, sir_weights
 from wlbviz.stats.streams import stream
 from wlbviz.stats.transforms import Simplex
@@ -103,7 +104,29 @@ class Markov(BootstrapExample[MarkovChain]):
         rows = [model.row(state, drawn_only=True) for state in range(5)]
         samples = [_sir(row, raw.estimates) for row in rows]
         shown = samples[self.row - 1]
-        return self._combine(rows, samples, self.resamples, judged(shown) if shown else None)
+        weighting = None
+        if shown:
+            weighting = judged(shown, self._picks(shown, self.row - 1, self.resamples))
+        return self._combine(rows, samples, self.resamples, weighting)
+
+    def _picks(self, sample: Weighted, state: int, size: int) -> Vector:
+        return resample(sample.weights, size, self.rng("resample", state))
+
+    def diagnosed_part(self, result: Result) -> Part:
+        """The diagnosed row, seen through its commonest move, whose posterior is a beta."""
+        model, state = self.model(), self.row - 1
+        row = model.row(state, drawn_only=True)
+        own = row.concentration[-1]
+        others = model.concentration[state].sum() - own
+
+        def beta() -> Tabulated:
+            p = np.linspace(0, 1, 20_001)[1:-1]
+            return Tabulated(p, (own - 1) * np.log(p) + (others - 1) * np.log1p(-p))
+
+        truth = self.problem().once(("commonest move", state), beta)
+        label = f"Chance of moving from {self.row} to {row.cells[-1] % 5 + 1}"
+        values = row.probabilities(row.coordinates(result.raw.estimates))[-1]
+        return Part(f"row {self.row}", values, Quantity("p", label, (0, 1)).axis(truth), truth)
 
     def adaptive_answer(self, model: MarkovChain, raw: Bootstrap) -> Answer | None:
         rows = [model.row(state) for state in range(5)]
@@ -128,8 +151,7 @@ class Markov(BootstrapExample[MarkovChain]):
                 return None
             points = np.empty((size, 0))
             if sample:
-                picks = resample(sample.weights, size, self.rng("resample", row.state))
-                points = sample.points[picks]
+                points = sample.points[self._picks(sample, row.state, size)]
                 scarcest = min(scarcest, effective_size(sample.weights))
             matrices[row.cells] = row.probabilities(points)
         variances = np.full(size, (1 / size + 1 / scarcest) / size)
@@ -164,6 +186,35 @@ class Markov(BootstrapExample[MarkovChain]):
                 "avoid the problem."
             )
         return [Caution("Empty cells stay at 0", text)]
+
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        model, quantity = self.model(), self.quantities[self.quantity]
+        level = 0.5 if self.quantity == "median_passage" else 0.75
+        last = int(np.clip(self.axis(self.quantity).high, 10, 200))
+        steps, found = np.arange(last + 1.0).repeat(2)[1:], draw.values[self.quantity]
+
+        def stairs(theta: Matrix) -> Matrix:
+            arrived = np.cumsum(passage_probabilities(theta, last), axis=0)
+            return np.pad(arrived, ((1, 0), (0, 0))).repeat(2, axis=0)[:-1].T
+
+        unweighted = stairs(model.mle[None])[0]
+        weighted = stairs(draw.estimates) if found.size else np.empty((0, steps.size))
+        names = [f"From {state}" for state in range(1, 6)]
+        return (
+            sketches.weight_bars(draw, model.origins, names, "move"),
+            Chart(
+                "",
+                "The weighted shares of the moves form a new chain. Its passage time has "
+                f"{quantity.symbol} {listing(f'{value:,.0f}' for value in found)}.",
+                Axis("Steps from state 1", 0, last + 0.3, whole=True),
+                Axis("Chance of reaching state 5", 0, 1.02),
+                [
+                    charts.line("guide", [0, last + 0.3], level),
+                    *sketches.moved_curve(steps, weighted, unweighted),
+                    charts.points("alarm", found, level, label=quantity.label, size=12),
+                ],
+            ),
+        )
 
     def pictures(self, result: Result) -> list[Chart]:
         return [self._matrix(), self._passage(result)]

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 import param
 
-from wlbviz.analysis import charts
+from wlbviz.analysis import charts, sketches
 from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.datasets import dataset
@@ -83,6 +83,31 @@ class Prediction(BootstrapExample[Autoregression]):
         mean = model.extend(model.series[-1:], model.mle[None], np.zeros((self.horizon, 1)))[:, 0]
         growth = np.cumsum(model.mle[1] ** (2 * np.arange(self.horizon)))
         return mean, np.sqrt(np.mean(model.residuals**2) * growth)
+
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        model, simulated = self.model(), self.problem().simulated
+        years = (model.n if simulated else LAST_YEAR) + np.arange(-model.n, 1.0)
+        time = Axis.around("Simulated year" if simulated else "Year", years, 0.05)
+        level = Axis.around(UNITS[self.series], model.series, 0.15)
+        trace = charts.line("guide", *((years, model.series) if model.n <= 250 else ((), ())))
+        ends = np.array([level.low, level.high])
+        lines = np.vstack([model.mle, draw.estimates]) @ np.array([np.ones(2), ends])
+        reading = f"The maximum is at {draw.told({'intercept': 'c', 'phi': 'φ'})}."
+        if self.quantity == "forecast":
+            reading += " One future is then simulated from it, with fresh shocks."
+        return (
+            sketches.weight_discs(draw, (years[1:], model.y), time, level, "year", trace),
+            Chart(
+                "",
+                reading,
+                Axis("The year before", *ends),
+                Axis("This year", *ends),
+                [
+                    sketches.weighted_points(draw, model.series[:-1], model.y, faint=True),
+                    *sketches.moved_curve(ends, lines[1:], lines[0]),
+                ],
+            ),
+        )
 
     def pictures(self, result: Result) -> list[Chart]:
         model = self.model()

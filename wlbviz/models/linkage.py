@@ -40,6 +40,8 @@ class Trinomial(Model):
         self.n, self.pseudo_observations = int(counts.sum()), 3 * plus_one
         cells = np.concatenate([np.repeat(np.arange(3), counts), np.arange(3 * plus_one)])
         self._cells = Groups(cells, 3)
+        self.classes = cells
+        """The class behind each weight."""
 
     def shares(self, weights: Matrix) -> Matrix:
         """γ, each cell's share of the weight: 3 × draws."""
@@ -51,6 +53,9 @@ class Trinomial(Model):
 
     def log_likelihood(self, theta: Matrix) -> Vector:
         return xlogy(self.counts[:, None], cell_probabilities(theta[:, 0])).sum(axis=0)
+
+    def weighted_log_likelihood(self, theta: Vector, weights: Vector) -> Vector:
+        return xlogy(self._cells.total(weights[None]), cell_probabilities(theta)).sum(axis=0)
 
     def log_prior(self, theta: Matrix) -> Vector:
         if not self.haldane:

@@ -1,0 +1,53 @@
+"""What a visitor can take away: code that reproduces a result, and its draws."""
+
+import csv
+import io
+import re
+from typing import Any
+
+import numpy as np
+
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.example import Example
+from wlbviz.analysis.result import Result
+from wlbviz.errors import InputError
+
+ALWAYS_NAMED = ("alpha", "draws", "seed")
+
+
+def python_snippet(example: Example) -> str:
+    """Code that leaves this example's result, to the last digit, in `result`."""
+    inputs, defaults = example.inputs(), type(example)().inputs()
+    names = [name for name in ALWAYS_NAMED if name in inputs]
+    names += [name for name in inputs if name not in names and inputs[name] != defaults[name]]
+    arguments = [_literal(example.id), *(f"{name}={_literal(inputs[name])}" for name in names)]
+    call = f"result = wlbviz.run({', '.join(arguments)})"
+    if len(call) > 79:
+        call = "result = wlbviz.run(\n" + "".join(f"    {a},\n" for a in arguments) + ")"
+    return f"import wlbviz\n\n{call}\nreport = result.to_dict()\n"
+
+
+def _literal(value: Any) -> str:
+    return (
+        f'"{value}"' if isinstance(value, str) and re.fullmatch(r"[\w-]*", value) else repr(value)
+    )
+
+
+def draws_csv(example: Example, result: Result) -> str:
+    """One row for each WLB draw. The number of a draw whose fit failed is skipped."""
+    if result.bootstrap is None or not isinstance(example, BootstrapExample):
+        raise InputError(f"{example.id} makes no WLB draws, so there are none to download.")
+    columns = {"draw": np.flatnonzero(result.raw.converged) + 1, **result.raw.values}
+    if sir := result.weightings.get("sir"):
+        part = example.diagnosed_part(result)
+        suffix = f" {part.name}" if part else ""
+        columns[f"sir_weight{suffix}"] = sir.sample.weights
+        if sir.rule:
+            columns[f"mahalanobis_distance{suffix}"] = sir.rule.distances
+            columns[f"heaviest_10_percent{suffix}"] = sir.rule.heavy.astype(int)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    # Letters, digits and underscores alone, so that no spreadsheet sees a formula.
+    writer.writerow(re.sub(r"\W+", "_", name) for name in columns)
+    writer.writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
+    return text.getvalue()
