@@ -46,6 +46,16 @@ def build_parser() -> Parser:
     _add_settings(run)
     run.add_argument("--json", action="store_true", help="print JSON in place of tables")
     run.set_defaults(action=commands.run)
+
+    export = sub.add_parser("export", help="write pages that work without a server")
+    export.add_argument("example", nargs="?", metavar="EXAMPLE")
+    target = export.add_mutually_exclusive_group(required=True)
+    target.add_argument("--out", metavar="PAGE.html", help="write EXAMPLE as one file")
+    target.add_argument("--site", metavar="DIR", help="write every example, with an index")
+    _add_settings(export)
+    export.add_argument("--plots", metavar="NAMES", help="for instance: posterior,rule,picture")
+    export.add_argument("--compact", action="store_true", help="omit the tables and the lesson")
+    export.set_defaults(action=commands.export)
     return parser
 
 

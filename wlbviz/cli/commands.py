@@ -1,7 +1,9 @@
 """What each command does. Panel is imported only by those that need it."""
 
 import json
+import os
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from wlbviz.analysis import settings
@@ -10,6 +12,7 @@ from wlbviz.analysis.tables import Table
 from wlbviz.cli import terminal
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue, find
+from wlbviz.export import files
 from wlbviz.words import quoted
 
 
@@ -43,6 +46,50 @@ def run(options: Namespace) -> None:
         _print_json(result.to_dict())
     else:
         print(terminal.result_text(example, result))
+
+
+def export(options: Namespace) -> None:
+    if options.site is None:
+        _export_page(options)
+    else:
+        _export_site(options)
+
+
+def _export_page(options: Namespace) -> None:
+    if options.example is None:
+        raise InputError("--out needs an EXAMPLE, as in: wlbviz export bod --out bod.html")
+    example = find(options.example)(given_settings(options))
+    if not options.out or options.out.endswith(("/", os.sep)):
+        raise InputError(f"--out must name a file, such as page.html, not {quoted(options.out)}.")
+    files.check_file(path := Path(options.out))
+
+    from wlbviz.export import pages
+    from wlbviz.plots.board import read_plots
+
+    plots = () if options.plots is None else read_plots(example, options.plots)
+    with terminal.showing_progress():
+        html = pages.page(example, plots, compact=options.compact)
+    files.write({path: html})
+    print(f"Wrote {path} ({len(html.encode()) / 1e6:.1f} MB).")
+
+
+def _export_site(options: Namespace) -> None:
+    named = options.example is not None or options.plots is not None
+    if named or options.compact or given_settings(options):
+        raise InputError(
+            "--site writes every example at its defaults, so it takes no EXAMPLE or other option. "
+            "Use --out for one example."
+        )
+    if not options.site:
+        raise InputError("--site must name a folder.")
+    files.check_folder(folder := Path(options.site))
+
+    from wlbviz.export import pages
+
+    with terminal.showing_progress():
+        site = pages.site([example() for example in catalogue()])
+    files.write({folder / name: text for name, text in site.items()})
+    print(f"Wrote {len(site)} files. Open {folder / 'index.html'}.")
 
 
 def given_settings(options: Namespace) -> dict[str, str]:

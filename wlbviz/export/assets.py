@@ -1,0 +1,36 @@
+"""The scripts and styles of exported pages, to inline or to share."""
+
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+
+from wlbviz.plots.palette import css_variables
+from wlbviz.resources import shipped
+
+BOKEH, SCRIPT, STYLE, HOST = "bokeh.min.js", "wlbviz.js", "wlbviz.css", "wlbviz-host.js"
+_SHEETS = ("theme", "text", "gallery", "summary", "tables", "prose", "export")
+
+
+def static(name: str) -> str:
+    return shipped("app", "static", name).read_text(encoding="utf-8")
+
+
+@cache
+def shared_files() -> dict[str, str]:
+    """The text of each file, by name."""
+    colours = (
+        f":root {{ {css_variables(dark=False)} }}\n"
+        f':root[data-theme="dark"] {{ {css_variables(dark=True)} }}\n'
+    )
+    return {
+        BOKEH: files("bokeh").joinpath(f"server/static/js/{BOKEH}").read_text(encoding="utf-8"),
+        SCRIPT: f"{static('gallery.js')};\n{static('export.js')}",
+        STYLE: colours + "".join(static(f"{sheet}.css") for sheet in _SHEETS),
+        HOST: static("export-host.js"),
+    }
+
+
+@cache
+def link(name: str) -> str:
+    """A shared file's relative URL. It changes with the file, so no stale copy is used."""
+    return f"{name}?v={sha256(shared_files()[name].encode()).hexdigest()[:8]}"

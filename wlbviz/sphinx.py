@@ -1,0 +1,204 @@
+"""A Sphinx extension: `.. wlbviz:: EXAMPLE` embeds a figure whose controls work without a server.
+
+The directive only checks its options, so reading can be parallel. The figures are computed
+afterwards, in the main process, and only for a builder that can show them.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+from html import escape
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, ClassVar
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxDirective
+from sphinx.util.osutil import relative_uri
+from sphinx.util.typing import ExtensionMetadata
+
+from wlbviz.analysis.example import Example
+from wlbviz.analysis.settings import as_text
+from wlbviz.errors import InputError
+from wlbviz.examples import find
+from wlbviz.export import assets, files, pages
+from wlbviz.export.grid import plan
+from wlbviz.plots.board import read_plots
+from wlbviz.resources import shipped
+from wlbviz.words import quoted
+
+FOLDER = "_static/wlbviz"
+HEIGHTS = (240, 1200)
+HEIGHT = 340
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Figure:
+    example: str
+    settings: tuple[tuple[str, Any], ...]
+    plots: tuple[str, ...]
+
+    @property
+    def file(self) -> str:
+        return f"{self.example}-{sha256(repr(self).encode()).hexdigest()[:12]}.html"
+
+
+class _AnyOption(dict[str, Callable[[str], str]]):
+    """Which options exist depends on the example, so the directive judges them itself."""
+
+    def __missing__(self, name: str) -> Callable[[str], str]:
+        return lambda text: text or ""
+
+    def __bool__(self) -> bool:
+        return True
+
+
+class FigureDirective(SphinxDirective):
+    required_arguments = 1
+    option_spec: ClassVar[dict[str, Callable[[str], Any]]] = _AnyOption()
+
+    def run(self) -> list[nodes.Node]:
+        given = dict(self.options)
+        try:
+            height = _read_height(given.pop("height", str(HEIGHT)))
+            named = given.pop("plots", None)
+            kind = find(self.arguments[0])
+            # Docutils puts the names of options in lower case.
+            names = {name.lower(): name for name in kind().parameters()}
+            example = kind({names.get(name, name): value for name, value in given.items()})
+            plots = () if named is None else read_plots(example, named)
+            plan(example)
+        except InputError as error:
+            logger.error("wlbviz: %s", error, location=self.get_location())
+            return []
+        figure = Figure(example.id, tuple(example.values().items()), plots)
+        _figures(self.env).setdefault(self.env.docname, {})[figure] = self.get_location()
+        node = nodes.container("", _fallback(example, given), classes=["wlbviz"])
+        node["wlbviz"] = {"file": figure.file, "title": example.title, "height": height}
+        self.set_source_info(node)
+        return [node]
+
+
+def _read_height(text: str) -> int:
+    found = re.fullmatch(r"([0-9]{1,4}) ?(px)?", text.strip())
+    if not (found and HEIGHTS[0] <= int(found[1]) <= HEIGHTS[1]):
+        raise InputError(
+            f"height must be a whole number of pixels from {HEIGHTS[0]} to {HEIGHTS[1]:,}, "
+            f"not {quoted(text)}."
+        )
+    return int(found[1])
+
+
+def _fallback(example: Example, given: Iterable[str]) -> nodes.paragraph:
+    values = example.values().items()
+    changed = "".join(f" --set {n}={as_text(v)}" for n, v in values if {n, n.lower()} & {*given})
+    return nodes.paragraph(
+        "",
+        f"{example.title} ({example.source}) is an interactive figure in the HTML edition. "
+        "For its numbers, run ",
+        nodes.literal(text=f"wlbviz run {example.id}{changed}"),
+        nodes.Text("."),
+    )
+
+
+def _figures(env: BuildEnvironment) -> dict[str, dict[Figure, str]]:
+    """For each document, its figures and where they stand."""
+    return vars(env).setdefault("wlbviz_figures", {})
+
+
+def _forget(app: Sphinx, env: BuildEnvironment, docname: str) -> None:
+    _figures(env).pop(docname, None)
+
+
+def _merge(
+    app: Sphinx, env: BuildEnvironment, docnames: Iterable[str], other: BuildEnvironment
+) -> None:
+    _figures(env).update({name: _figures(other).get(name, {}) for name in docnames})
+
+
+def _is_live(app: Sphinx) -> bool:
+    """EPUB and help files are HTML too, but their viewers need not run scripts."""
+    return app.builder.format == "html" and not getattr(app.builder, "embedded", False)
+
+
+@cache
+def _stamp() -> bytes:
+    """A figure's last line, which changes with anything that could change the figure."""
+    digest = sha256(" ".join(map(version, ("bokeh", "holoviews", "numpy", "scipy"))).encode())
+    sources = [*Path(__file__).parent.rglob("*.py")]
+    sources += [*shipped("app", "static").iterdir(), *shipped("datasets").rglob("*")]
+    for path in sorted(filter(Path.is_file, sources)):
+        digest.update(path.read_bytes())
+    return f"\n<!-- {digest.hexdigest()[:16]} -->\n".encode()
+
+
+def _build(app: Sphinx, env: BuildEnvironment) -> None:
+    if not _is_live(app):
+        return
+    folder = Path(app.outdir, FOLDER)
+    wanted = {figure: place for found in _figures(env).values() for figure, place in found.items()}
+    kept = {figure.file for figure in wanted}
+    for path in folder.glob(f"*-{'[0-9a-f]' * 12}.html"):
+        if path.name not in kept or not path.read_bytes().endswith(_stamp()):
+            path.unlink()
+    for figure, place in wanted.items():
+        try:
+            _build_figure(figure, folder)
+        except InputError as error:
+            logger.error("wlbviz: %s", error, location=place)
+
+
+def _build_figure(figure: Figure, folder: Path) -> None:
+    texts = {folder / n: t for n, t in assets.shared_files().items() if not _holds(folder / n, t)}
+    if not (folder / figure.file).exists():
+        logger.info("wlbviz: computing %s", figure.file)
+        example = find(figure.example)(dict(figure.settings))
+        html = pages.page(example, figure.plots, compact=True, shared=True)
+        texts[folder / figure.file] = html + _stamp().decode()
+    files.write(texts)
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_bytes() == text.encode()
+
+
+def _embed(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    if not _is_live(app):
+        return
+    for node in list(doctree.findall(nodes.container)):
+        figure = node.get("wlbviz")
+        if figure and Path(app.outdir, FOLDER, figure["file"]).exists():
+            here = app.builder.get_target_uri(docname)
+            host, page = (
+                escape(relative_uri(here, f"{FOLDER}/{name}"))
+                for name in (assets.link(assets.HOST), figure["file"])
+            )
+            html = (
+                f'<script src="{host}"></script>'
+                f'<iframe src="{page}?height={figure["height"]}" height="{figure["height"] + 160}" '
+                f'title="Interactive figure: {escape(figure["title"])}" '
+                'style="display:block;width:100%;margin:1em 0;border:0"></iframe>'
+            )
+            node[:] = [nodes.raw("", html, format="html")]
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    app.add_directive("wlbviz", FigureDirective)
+    app.connect("env-purge-doc", _forget)
+    app.connect("env-merge-info", _merge)
+    app.connect("env-updated", _build)
+    app.connect("doctree-resolved", _embed)
+    return {
+        "version": version("wlbviz"),
+        # Another version may have other defaults, so its documents must be read again.
+        "env_version": int(sha256(version("wlbviz").encode()).hexdigest()[:8], 16),
+        "parallel_read_safe": True,
+        "parallel_write_safe": True,
+    }
