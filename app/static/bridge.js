@@ -1,8 +1,9 @@
 export function render({model}) {
-  const address = () => window.wlb.address(model.query, model.title)
-  model.on(["query", "title"], address)
-  address()
-  const send = (changes) => { for (const [name, value] of Object.entries(changes)) model[name] = value }
-  addEventListener("wlb:state", (event) => send(event.detail))
-  send(window.wlb.state)
+  const {wlb} = window
+  const hear = () => wlb.hear(model.state)
+  model.on("state", hear)
+  hear()
+  model.on("msg:custom", (file) => dispatchEvent(new CustomEvent("wlb:file", {detail: file})))
+  wlb.send = (action, value = "") => model.send_msg({action, value})
+  for (const {action, value} of wlb.outbox.splice(0)) wlb.send(action, value)
 }

@@ -39,7 +39,9 @@ class Card {
     this.unmount()
     this.stencil = stencil
     this.figure = instantiate(stencil)
-    this.strokes = this.figure.renderers.map(({glyph}) => [glyph.line_width, glyph.line_dash].map((spec) => spec?.value ?? spec))
+    this.layers = this.figure.renderers
+    this.pinned = null
+    this.strokes = this.layers.map(({glyph}) => [glyph.line_width, glyph.line_dash].map((spec) => spec?.value ?? spec))
     this.shown = []
     this.restyle()
     return true
@@ -75,7 +77,7 @@ class Card {
       this.shown[i] = packed
       const data = Object.fromEntries(Object.entries(layer).map(([name, column]) => [name, unpack(column)]))
       if (data.size) data.size = data.size.map((size) => size * this.scale ** 0.6)
-      figure.renderers[i].data_source.setv({data}, {check_eq: false})
+      this.layers[i].data_source.setv({data}, {check_eq: false})
     })
   }
 
@@ -98,7 +100,7 @@ class Card {
       })
     }
     for (const grid of figure.center) grid.grid_line_color = variable("grid")
-    figure.renderers.forEach(({glyph, name}, i) => {
+    this.layers.forEach(({glyph, name}, i) => {
       const colour = variable(name)
       if (glyph.type === "Line") {
         const [width, dash] = this.strokes[i]

@@ -64,7 +64,7 @@ def test_controls_plots_and_verdict_fit_a_projector(visit, example):
 
 
 def test_the_picker_reset_and_new_seed_keep_the_url_in_step(visit):
-    visitor = visit()
+    visitor = visit("example=linkage")
     visitor.choose("Example", "Prediction")
     expect(visitor.page).to_have_url(re.compile("example=prediction"))
     visitor.choose("Quantity shown", "Autoregression φ")
@@ -80,7 +80,7 @@ def test_the_picker_reset_and_new_seed_keep_the_url_in_step(visit):
 
 
 def test_edited_data_set_the_data_size(visit):
-    visitor = visit()
+    visitor = visit("example=linkage")
     visitor.type("Counts", "14, 1, 8")
     expect(visitor.slider("size n")).to_have_attribute("aria-valuetext", "23 (the data)")
     expect(visitor.page).to_have_url(re.compile("counts=14,1,8&seed"))
@@ -121,7 +121,7 @@ def test_the_sweep_offers_the_rules_alpha(visit):
 
 
 def test_the_dark_theme_recolours_the_plots_and_stays_in_the_url(visit):
-    visitor = visit()
+    visitor = visit("example=linkage")
     colour = """() => Bokeh.index.roots.flatMap((view) => view.model.renderers ?? [])
         .find((renderer) => renderer.name === "exact").glyph.line_color.value"""
     light = visitor.page.evaluate(colour)

@@ -57,14 +57,18 @@ def heading(example: Example) -> str:
     )
 
 
-def summary(example: Example, result: Result) -> str:
-    """The result now drawn, in words, with a flag for each caution."""
+def settings_text(result: Result) -> str:
     used = result.settings
     facts = [alpha_text(used["alpha"])] if "alpha" in used else []
     facts.append(f"{used['draws']:,} draws")
     if result.bootstrap and result.raw.problem.simulated:
         facts.append(f"simulated data of size {used['n']:,}")
-    opening = f"<b>{escape(', '.join(facts))}.</b>"
+    return ", ".join(facts)
+
+
+def summary(example: Example, result: Result) -> str:
+    """The result now drawn, in words, with a flag for each caution."""
+    opening = f"<b>{escape(settings_text(result))}.</b>"
     if rule := result.rule:
         verdict = "passes" if rule.passes else "fails"
         opening += f' The 10–90% rule <b class="wlb-{verdict}">{verdict}</b>.'

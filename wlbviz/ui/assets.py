@@ -4,6 +4,7 @@ from functools import cache
 
 import panel as pn
 
+from wlbviz.plots.prose import prose
 from wlbviz.resources import shipped
 
 
@@ -12,11 +13,17 @@ def asset(name: str) -> str:
     return shipped("app", "static", name).read_text(encoding="utf-8")
 
 
-def text_pane(sheet: str, html: str = "") -> pn.pane.HTML:
-    """HTML under one of our style sheets. A shadow root needs its own copy."""
+@cache
+def shipped_text(name: str) -> str:
+    """One of the app's Markdown texts, as HTML."""
+    return prose(shipped("app", f"{name}.md").read_text(encoding="utf-8"))
+
+
+def text_pane(*sheets: str, html: str = "") -> pn.pane.HTML:
+    """HTML under some of our style sheets. A shadow root needs its own copy."""
     return pn.pane.HTML(
         html,
-        stylesheets=[asset("text.css"), asset(f"{sheet}.css")],
+        stylesheets=[asset(f"{sheet}.css") for sheet in ("text", *sheets)],
         sizing_mode="stretch_width",
         margin=0,
         disable_math=True,

@@ -10,11 +10,16 @@ from panel.viewable import Viewer
 from wlbviz.analysis.example import Example
 from wlbviz.ui.widgets import Control, button, control_for
 
+COMPACT = ("alpha", "draws")
+"""The controls of an embedded view."""
+
 
 class Controls(Viewer):
     """Calls `on_change` when the visitor changes something, and `on_reset` for the defaults."""
 
-    def __init__(self, on_change: Callable[[], None], on_reset: Callable[[], None]) -> None:
+    def __init__(
+        self, on_change: Callable[[], None], on_reset: Callable[[], None], *, compact: bool = False
+    ) -> None:
         super().__init__()
         self._on_change = on_change
         self._controls: dict[str, Control] = {}
@@ -27,7 +32,10 @@ class Controls(Viewer):
             styles={"gap": "8px"},
             margin=(8, 0, 0, 0),
         )
-        self._column = pn.Column(sizing_mode="stretch_width")
+        self._compact = compact
+        self._column: pn.layout.ListPanel = pn.Column(sizing_mode="stretch_width")
+        if compact:
+            self._column = pn.Row(sizing_mode="stretch_width", styles={"gap": "20px"})
 
     def wanted(self) -> dict[str, Any]:
         return {name: control.value for name, control in self._controls.items()}
@@ -45,10 +53,12 @@ class Controls(Viewer):
             name: control_for(parameter, values[name], self._defaults.get(name))
             for name, parameter in example.parameters().items()
             if len(getattr(parameter, "objects", "many")) > 1
+            and (not self._compact or name in COMPACT)
         }
         for control in self._controls.values():
             control.widget.param.watch(self._changed, "value")
-        self._column.objects = [*(c.widget for c in self._controls.values()), self._buttons]
+        widgets = [control.widget for control in self._controls.values()]
+        self._column.objects = widgets if self._compact else [*widgets, self._buttons]
 
     def follow(self, example: Example, refused: Collection[str]) -> None:
         """Flag what was refused, and keep up when edited data change their own size."""
@@ -56,7 +66,7 @@ class Controls(Viewer):
             return
         with self._quietly():
             for name, default in example.defaults().items():
-                if default != self._defaults[name]:
+                if name in self._controls and default != self._defaults[name]:
                     self._controls[name].set(self._controls[name].value, default)
                     self._defaults[name] = default
         for name, control in self._controls.items():
@@ -82,5 +92,5 @@ class Controls(Viewer):
         finally:
             self._quiet = False
 
-    def __panel__(self) -> pn.Column:
+    def __panel__(self) -> pn.layout.ListPanel:
         return self._column

@@ -14,11 +14,12 @@ from wlbviz.ui.assets import text_pane
 from wlbviz.ui.explorer import Explorer
 from wlbviz.ui.gallery import Gallery
 from wlbviz.ui.runner import Job, Runner
-from wlbviz.ui.scenes import Details, sweep_for, sweep_key
+from wlbviz.ui.scenes import Details, Scene, sweep_for, sweep_key
 from wlbviz.ui.widgets import button
 from wlbviz.words import alpha_text
 
-REST = 0.7
+SECTIONS = {"pictures", "comparison", "lesson"}
+REST = 3.0
 """Seconds without a change before sections that are out of sight are brought up to date."""
 
 
@@ -28,6 +29,7 @@ class DetailSections:
     def __init__(self, explorer: Explorer) -> None:
         self._explorer = explorer
         self._in_sight = False
+        self._shown = ""
         self.pictures = Gallery("strip")
         self.comparison = text_pane("tables")
         self.lesson = pn.Column(sizing_mode="stretch_width")
@@ -35,7 +37,7 @@ class DetailSections:
         explorer.param.watch(lambda _: self._request(), "scene", onlychanged=False)
 
     def notice_sight(self, sections: Collection[str]) -> None:
-        was, self._in_sight = self._in_sight, bool(set(sections) - {"sweep"})
+        was, self._in_sight = self._in_sight, bool(set(sections) & SECTIONS)
         if self._in_sight and not was:
             self._request()
 
@@ -44,10 +46,14 @@ class DetailSections:
 
     def _request(self) -> None:
         if scene := self._explorer.scene:
-            delay = 0 if self._in_sight else REST
-            self._runner.submit(Job(lambda: scene.details, self._show, delay=delay))
+            # Another example's sections are worse than stale, so they do not wait as long.
+            delay = 0 if self._in_sight else REST if scene.example.id == self._shown else 0.3
+            self._runner.submit(
+                Job(lambda: scene.details, lambda d: self._show(scene, d), delay=delay)
+            )
 
-    def _show(self, details: Details) -> None:
+    def _show(self, scene: Scene, details: Details) -> None:
+        self._shown = scene.example.id
         self.pictures.draw(details.pictures)
         self.comparison.object = details.comparison
         # One pane for each section, so that formulas are not sent again with each new figure.

@@ -23,13 +23,23 @@ class Explorer(param.Parameterized):
 
     scene = param.ClassSelector(class_=Scene, doc="What is drawn now.")
 
-    def __init__(self, example: Example, notices: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        example: Example,
+        notices: Sequence[str] = (),
+        *,
+        compact: bool = False,
+        plots: Sequence[str] = (),
+    ) -> None:
         super().__init__()
         self.example = example
         """The last settings that worked."""
-        self.controls = Controls(self._request, lambda: self.load(type(self.example)()))
+        self.controls = Controls(
+            self._request, lambda: self.load(type(self.example)()), compact=compact
+        )
+        self._plots = tuple(plots)
         self.board = Gallery("board")
-        self.heading = text_pane("summary", markup.heading(example))
+        self.heading = text_pane("summary", html=markup.heading(example))
         self.summary = text_pane("summary")
         self.notice = text_pane("summary")
         self.progress = text_pane("summary")
@@ -44,7 +54,7 @@ class Explorer(param.Parameterized):
             self._request()
             return
         try:
-            self._show((scene_for(self.example), {}))
+            self._show((scene_for(self.example, self._plots), {}))
         except InputError as error:
             self._refuse(str(error))
 
@@ -65,7 +75,7 @@ class Explorer(param.Parameterized):
 
         def compute() -> tuple[Scene, Mapping[str, str]]:
             example, refused = settle(good, wanted)
-            return scene_for(example), refused
+            return scene_for(example, self._plots), refused
 
         self._runner.submit(Job(compute, self._show, long=_is_long(good, wanted)))
 

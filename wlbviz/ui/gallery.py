@@ -14,7 +14,7 @@ class Gallery(JSComponent):
     stencils = param.String("[]")
     cards = param.String("[]")
 
-    _esm = asset("gallery.js") + asset("gallery-view.js")
+    _esm = "".join(map(asset, ("gallery.js", "ghosts.js", "snapshot.js", "gallery-view.js")))
     _stylesheets = [asset("text.css"), asset("gallery.css")]  # noqa: RUF012
 
     def __init__(self, kind: str) -> None:

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from urllib.parse import urlencode
 
 from wlbviz.analysis.example import Example
+from wlbviz.analysis.guides import guide
 from wlbviz.analysis.settings import as_text
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue, find
+from wlbviz.plots.board import read_plots
 from wlbviz.ui.scenes import settle
 from wlbviz.words import listing, quoted
 
-OPTIONS = {"theme": ("light", "dark")}
-"""Parameters that set how the page looks, not what it computes."""
+OPTIONS = {"theme": ("light", "dark"), "embed": ("0", "1"), "present": ("0", "1")}
+"""With `plots` and `lesson`, the parameters that set how the page looks, not what it computes."""
 _ALWAYS = ("alpha", "draws", "seed")
 
 
@@ -33,14 +35,26 @@ def read_link(query: Mapping[str, str]) -> Link:
     except InputError as error:
         kind = catalogue()[0]
         faults.append(str(error))
-    for name in OPTIONS.keys() & given.keys():
-        if (value := given.pop(name)) in OPTIONS[name]:
-            options[name] = value
-        else:
-            faults.append(f"{name} must be {listing(OPTIONS[name], 'or')}, not {quoted(value)}.")
+    for name in [name for name in given if name in (*OPTIONS, "plots", "lesson")]:
+        try:
+            options[name] = _option(kind(), name, given.pop(name))
+        except InputError as error:
+            faults.append(str(error))
+    options = {name: value for name, value in options.items() if value != "0"}
+    if "lesson" in options and not given:
+        given = dict(guide(kind.id)[int(options["lesson"]) - 1].settings)
     example, refused = settle(kind(), dict(list(given.items())[:30]))
     faults += refused.values()
     return Link(example, options, [f"Part of this link was ignored. {fault}" for fault in faults])
+
+
+def _option(example: Example, name: str, value: str) -> str:
+    if name == "plots":
+        return ",".join(read_plots(example, value))
+    known = OPTIONS.get(name) or [str(step) for step in range(len(guide(example.id)) + 1)]
+    if value not in known:
+        raise InputError(f"{name} must be {listing(known, 'or')}, not {quoted(value)}.")
+    return value
 
 
 def write_query(example: Example) -> str:

@@ -1,6 +1,7 @@
 """The whole page, for one visitor."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -8,14 +9,22 @@ import jinja2
 import panel as pn
 import panel_material_ui as pmui
 
+from wlbviz.analysis.guides import guide
+from wlbviz.analysis.takeaway import python_snippet
 from wlbviz.examples import catalogue, find
+from wlbviz.plots import markup
 from wlbviz.plots.palette import css_variables
-from wlbviz.ui.assets import asset
+from wlbviz.plots.watch import watch_length
+from wlbviz.ui.assets import asset, shipped_text
 from wlbviz.ui.bridge import Bridge
 from wlbviz.ui.details import DetailSections, SweepSection
+from wlbviz.ui.downloads import Downloads
 from wlbviz.ui.explorer import Explorer
+from wlbviz.ui.guide import Guide
 from wlbviz.ui.links import read_link, write_query
-from wlbviz.ui.widgets import field, prompt
+from wlbviz.ui.scenes import Scene
+from wlbviz.ui.watch import STAGES, Watch
+from wlbviz.ui.widgets import field
 
 
 @cache
@@ -37,51 +46,78 @@ class _Template(pn.Template):
 class Page:
     def __init__(self, query: dict[str, str]) -> None:
         link = read_link(query)
-        self.explorer = explorer = Explorer(link.example, link.notices)
-        self.details, self.sweep = DetailSections(explorer), SweepSection(explorer)
-        titles = {example.title: example.id for example in catalogue()}
-        self.picker = field(pmui.Select, "Example", options=titles, value=link.example.id)
-        self.bridge = prompt(Bridge(margin=0))
-
-        self.picker.param.watch(lambda event: explorer.load(find(event.new)()), "value")
-        self.bridge.param.watch(self._notice_sight, "in_sight")
-        explorer.param.watch(self._address, "scene", onlychanged=False)
+        self._options = {name: value for name, value in link.options.items() if name != "lesson"}
+        self._compact = "embed" in link.options
+        plots = link.options["plots"].split(",") if "plots" in link.options else ()
+        self.explorer = explorer = Explorer(
+            link.example, link.notices, compact=self._compact, plots=plots
+        )
+        self.bridge = Bridge()
+        self._closers: list[Callable[[], None]] = [explorer.close]
+        self._roots: dict[str, Any] = {
+            "heading": explorer.heading,
+            "progress": explorer.progress,
+            "verdict": pn.Column(explorer.notice, explorer.summary, sizing_mode="stretch_width"),
+            "board": explorer.board,
+            "controls": explorer.controls,
+            "bridge": self.bridge,
+        }
+        if not self._compact:
+            self._add_sections(int(link.options.get("lesson", 0)))
+        explorer.param.watch(self._describe, "scene", onlychanged=False)
         explorer.start()
 
-    def _address(self, _: Any) -> None:
-        example = self.explorer.example
-        self.bridge.param.update(query=write_query(example), title=f"{example.title} · wlbviz")
+    def _add_sections(self, opening_step: int) -> None:
+        explorer, bridge = self.explorer, self.bridge
+        titles = {example.title: example.id for example in catalogue()}
+        picker = field(pmui.Select, "Example", options=titles, value=explorer.example.id)
+        picker.param.watch(lambda event: explorer.load(find(event.new)()), "value")
+        details, sweep = DetailSections(explorer), SweepSection(explorer)
+        bridge.when("sight", lambda sections: details.notice_sight(sections.split()))
+        bridge.when("sight", lambda sections: sweep.notice_sight(sections.split()))
+        watch = Watch(explorer, bridge)
+        self._closers += [
+            details.close,
+            sweep.close,
+            watch.close,
+            Downloads(explorer, bridge).close,
+        ]
+        self._roots |= {
+            "controls": pn.Column(picker, explorer.controls, sizing_mode="stretch_width"),
+            "guide": Guide(explorer, bridge, opening_step).pane,
+            "count": watch.count,
+            "watch": watch.gallery,
+            "pictures": details.pictures,
+            "comparison": details.comparison,
+            "sweep": sweep.layout,
+            "lesson": details.lesson,
+        }
 
-    def _notice_sight(self, event: Any) -> None:
-        self.details.notice_sight(event.new)
-        self.sweep.notice_sight(event.new)
+    def _describe(self, event: Any) -> None:
+        """Tell the page's scripts about the scene now drawn."""
+        scene: Scene = event.new
+        example, result = scene.example, scene.result
+        has = {stage: watch_length(result, stage) for stage in STAGES}
+        has |= {"guide": len(guide(example.id)), "rule": "rule" in example.views}
+        self.bridge.tell(
+            query=write_query(example),
+            title=example.title,
+            settings=markup.settings_text(result),
+            python=python_snippet(example),
+            plots=scene.plots,
+            lacks=" ".join(name for name, present in has.items() if not present),
+        )
 
     def close(self, _: Any) -> None:
-        for part in (self.explorer, self.details, self.sweep):
-            part.close()
+        for close in self._closers:
+            close()
 
     def template(self) -> pn.Template:
-        explorer = self.explorer
-        template = _Template(
-            _template(),
-            items={
-                "controls": pn.Column(self.picker, explorer.controls, sizing_mode="stretch_width"),
-                "heading": explorer.heading,
-                "progress": explorer.progress,
-                "verdict": pn.Column(
-                    explorer.notice, explorer.summary, sizing_mode="stretch_width"
-                ),
-                "board": explorer.board,
-                "pictures": self.details.pictures,
-                "comparison": self.details.comparison,
-                "sweep": self.sweep.layout,
-                "lesson": self.details.lesson,
-                "bridge": self.bridge,
-            },
-        )
-        template.add_variable("asset", asset)
-        template.add_variable("colours", css_variables)
-        template.add_variable("needed", _needed)
+        template = _Template(_template(), items=self._roots)
+        variables = {"asset": asset, "text": shipped_text, "colours": css_variables}
+        state = {"needed": _needed, "options": self._options, "compact": self._compact}
+        for name, value in {**variables, **state}.items():
+            template.add_variable(name, value)
         return template
 
 

@@ -40,6 +40,7 @@ class Scene:
     example: Example
     result: Result
     board: Frame
+    plots: int
     summary: str
 
     @lazy
@@ -90,13 +91,13 @@ def _bytes(scene: Scene) -> int:
 
 @cached(
     LRUCache(CACHE_BYTES, _bytes),
-    key=lambda example: (example.key(), example.quantity),
+    key=lambda example, plots=(): (example.key(), example.quantity, plots),
     lock=threading.Lock(),
 )
-def scene_for(example: Example) -> Scene:
+def scene_for(example: Example, plots: tuple[str, ...] = ()) -> Scene:
     result = _result_for(example)
-    board = frame(board_charts(example, result))
-    return Scene(example, result, board, markup.summary(example, result))
+    charts = board_charts(example, result, plots)
+    return Scene(example, result, frame(charts), len(charts), markup.summary(example, result))
 
 
 @cached(LRUCache(2), key=lambda example: example.key(), lock=threading.Lock())

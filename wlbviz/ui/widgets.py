@@ -15,15 +15,19 @@ _SLIDER_SX = {
 _FIELD_SX = {"& .MuiInputBase-input": {"fontSize": "0.92rem"}}
 
 
+def count_as_loaded() -> None:
+    """Whoever moves a widget has the page, even if it is still painting."""
+    if not pn.state.loaded:
+        pn.state._on_load()
+
+
 def prompt(widget: Any) -> Any:
     """Have a widget report at once. Panel waits 50 ms, and the runner already drops stale work."""
     widget._debounce = 0
     process = widget._process_events
 
     def process_as_ready(events: dict[str, Any]) -> None:
-        # Whoever moves a widget has the page, even if it is still painting.
-        if not pn.state.loaded:
-            pn.state._on_load()
+        count_as_loaded()
         process(events)
 
     widget._process_events = process_as_ready

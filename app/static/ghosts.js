@@ -1,0 +1,26 @@
+// Pin and compare: grey copies of the layers that depend on the draws, kept under the live ones.
+const PINNED_ROLES = ["wlb", "sir", "alarm", "data"]
+
+function ghostOf({glyph, data_source}, grey) {
+  const {GlyphRenderer, ColumnDataSource} = Bokeh.require("models")
+  const copy = new glyph.constructor(Object.fromEntries([...glyph].filter((p) => p.dirty).map((p) => [p.attr, p.get_value()])))
+  const paint = {value: grey}
+  if (glyph.type === "Line") copy.setv({line_color: grey, line_alpha: 0.85})
+  else if (glyph.type === "Quad") copy.setv({fill_color: paint, fill_alpha: {value: 0.25}, line_color: paint, line_alpha: {value: 0.8}})
+  else copy.setv({fill_color: paint, fill_alpha: {value: 0.35}})
+  const ghost = new GlyphRenderer({name: "ghost", glyph: copy, data_source: new ColumnDataSource({data: {...data_source.data}})})
+  for (const model of ghost.references()) model.syncable = false
+  return ghost
+}
+
+function pinCard(card, on) {
+  const grey = getComputedStyle(card.el).getPropertyValue("--wlb-guide").trim()
+  const kept = card.layers.filter(({name, glyph}) => PINNED_ROLES.includes(name) && !["Patch", "Text"].includes(glyph.type))
+  card.pinned = on ? {ghosts: kept.map((layer) => ghostOf(layer, grey)), label: card.card.x[2]} : null
+  card.figure.renderers = [...card.pinned?.ghosts ?? [], ...card.layers]
+}
+
+// A ghost of another quantity would mislead, so it waits until that quantity is back.
+function matchGhosts(card) {
+  for (const ghost of card.pinned?.ghosts ?? []) ghost.visible = card.pinned.label === card.card.x[2]
+}

@@ -1,0 +1,38 @@
+// Taking a result away: a link, an iframe, Python, or the draws.
+;(() => {
+  const say = (message) => { document.querySelector("#share p").textContent = message }
+  const attribute = (text) => text.replaceAll("&", "&amp;").replaceAll('"', "&quot;")
+
+  const texts = {
+    link: () => wlb.link(),
+    iframe: () => `<iframe src="${attribute(wlb.link({embed: 1}))}" title="${attribute(document.title)}"\n` +
+      '        width="100%" height="800" style="border: 0"></iframe>',
+    python: () => wlb.state.python,
+  }
+
+  wlb.actions.copy = async (kind) => {
+    const box = document.querySelector("#share textarea")
+    Object.assign(box, {value: texts[kind](), hidden: false})
+    try {
+      await navigator.clipboard.writeText(box.value)
+      say("Copied.")
+    } catch {
+      // Pages served over plain HTTP, as in most classrooms, have no clipboard API.
+      box.select()
+      say(document.execCommand("copy") ? "Copied." : "Press Ctrl-C or ⌘-C to copy the selected text.")
+    }
+  }
+
+  wlb.actions.csv = () => {
+    say("Preparing the file…")
+    wlb.send("csv")
+  }
+
+  addEventListener("wlb:file", ({detail: {name, text, error}}) => {
+    if (error) return say(error)
+    const link = document.createElement("a")
+    Object.assign(link, {href: URL.createObjectURL(new Blob([text], {type: "text/csv"})), download: name}).click()
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+    say(`Saved ${name}.`)
+  })
+})()

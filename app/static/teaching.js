@@ -1,0 +1,101 @@
+// For the classroom: the introduction, the clicker's keys, pinning and presenting.
+;(() => {
+  const root = document.documentElement
+  const find = (selector) => document.querySelector(selector)
+  const look = () => dispatchEvent(new Event("wlb:look"))
+
+  function remembered(key) {
+    try {
+      const seen = localStorage.getItem(key)
+      localStorage.setItem(key, "1")
+      return seen
+    } catch {
+      return true // Storage is blocked, and nobody wants the introduction on every visit.
+    }
+  }
+
+  function showIntro(shown) {
+    find(".intro").hidden = !shown
+    find(".board > [data-root-id]").inert = shown
+  }
+
+  function pin(on) {
+    find("[data-action=pin]").ariaPressed = on
+    find(".pinned").textContent = on ? `Pinned in grey: ${wlb.state.settings}` : ""
+    dispatchEvent(new CustomEvent("wlb:pin", {detail: on}))
+  }
+
+  function enlarge(index) {
+    root.dataset.plot = index
+    const buttons = Array.from({length: wlb.state.plots ?? 0}, (_, i) => {
+      const button = find(".chooser").children[i] ?? document.createElement("button")
+      Object.assign(button.dataset, {action: "enlarge", value: i})
+      return Object.assign(button, {textContent: `Plot ${i + 1}`, ariaPressed: i === Number(index)})
+    })
+    if (buttons.length !== find(".chooser").children.length) find(".chooser").replaceChildren(...buttons)
+    look()
+  }
+
+  Object.assign(wlb.actions, {
+    enlarge,
+    intro() {
+      showIntro(find(".intro").hidden)
+      find(".intro").focus()
+    },
+    "intro-close"() {
+      showIntro(false)
+      find("[data-action=intro]").focus()
+    },
+    "guide-start"() {
+      showIntro(false)
+      scrollTo(0, 0)
+      wlb.send("guide-start")
+    },
+    pin: (_, button) => pin(button.ariaPressed !== "true"),
+    present(_, button) {
+      button.ariaPressed = !root.dataset.present
+      wlb.setOption("present", root.dataset.present ? "" : "1")
+    },
+  })
+
+  addEventListener("DOMContentLoaded", () => {
+    find("[data-action=present]").ariaPressed = Boolean(root.dataset.present)
+    // A link to particular settings goes straight to them.
+    if (!location.search && !remembered("wlbviz:introduced")) showIntro(true)
+  })
+
+  addEventListener("wlb:state", ({detail: before}) => {
+    const {state} = wlb
+    if (before.query && state.query !== before.query) showIntro(false)
+    if (before.title && state.title !== before.title) pin(false)
+    Object.assign(root.dataset, {guide: state.guide ? "on" : "", lacks: state.lacks ?? ""})
+    if (state.guide && !before.guide) find("[data-action=guide-next]").focus()
+    if (state.plots !== before.plots || state.highlight !== before.highlight) {
+      root.dataset.highlight = state.highlight ?? ""
+      enlarge(state.highlight ?? Math.min(root.dataset.plot ?? 0, (state.plots || 1) - 1))
+    }
+    find(".play").textContent = state.playing ? "Pause" : "Play"
+    for (const button of document.querySelectorAll("[data-action=watch-stage]")) {
+      button.ariaPressed = button.dataset.value === state.stage
+    }
+  })
+
+  // Clickers send PageDown and PageUp, or the arrows. A focused control keeps its arrows.
+  addEventListener("keydown", (event) => {
+    if (event.altKey || event.ctrlKey || event.metaKey) return
+    const {key} = event
+    const path = event.composedPath()
+    const typing = path.some((node) => node.matches?.("textarea, input:not([type=range]), [role=listbox], [role=combobox]"))
+    const busy = typing || path.some((node) => node.matches?.("input, .wlb-table"))
+    const move = {PageDown: "next", PageUp: "back"}[key] ??
+      (busy ? null : {ArrowRight: "next", ArrowLeft: "back"}[key])
+    if (key === "Escape" && !find(".intro").hidden) wlb.actions["intro-close"]()
+    else if (move && wlb.state.guide) wlb.send(`guide-${move}`)
+    else if (move === "next" && root.dataset.present) wlb.actions["guide-start"]()
+    else if (!typing && wlb.state.guide && /^[a-d]$/i.test(key)) wlb.send("guide-choose", `${"abcd".indexOf(key.toLowerCase())}`)
+    else if (!typing && root.dataset.present && key >= 1 && key <= wlb.state.plots) enlarge(key - 1)
+    else return
+    event.preventDefault()
+    event.stopPropagation()
+  }, {capture: true})
+})()
