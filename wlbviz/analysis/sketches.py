@@ -33,7 +33,7 @@ class Draw:
     def told(self, symbols: Mapping[str, str]) -> str:
         """Such as "a = 1.20 and b = 0.531", for the quantities named."""
         return listing(
-            f"{s} = {number(v)}" for name, s in symbols.items() for v in self.values[name]
+            f"{s}\u00a0=\u00a0{number(v)}" for name, s in symbols.items() for v in self.values[name]
         )
 
 
@@ -92,13 +92,15 @@ def _thinned(size: int) -> Vector:
 
 def _heaviest(draw: Draw, n: int, noun: str) -> str:
     text = (
-        f"In draw {draw.number:,}, the heaviest {noun} counts "
-        f"{number(draw.weights[:n].max(), 2)} times as much as the average one."
+        f"In draw {draw.number:,}, one {noun} gets "
+        f"{number(draw.weights[:n].max(), 2)} times the mean weight."
     )
     return text + (f" {MOST_WEIGHTS} of the {n:,} are shown." if n > MOST_WEIGHTS else "")
 
 
-def weight_bars(draw: Draw, member: Vector, names: Sequence[str], noun: str) -> Chart:
+def weight_bars(
+    draw: Draw, member: Vector, names: Sequence[str], noun: str, *, totalled: bool = False
+) -> Chart:
     """A bar for each weight, gathered into named groups. `member` gives each weight's group."""
     order = np.argsort(member, kind="stable")[_thinned(member.size)]
     group, heights = member[order], draw.weights[order]
@@ -108,17 +110,18 @@ def weight_bars(draw: Draw, member: Vector, names: Sequence[str], noun: str) -> 
     ends = np.cumsum(room)
     centres = ends - room / 2
     left = (centres - sizes / 2 - np.cumsum(sizes) + sizes)[group] + np.arange(order.size)
-    # One exponential in 400 exceeds 6, and Γ(1 + α) is the mean of Y^α.
-    top = 1.25 * min(6**draw.alpha / math.gamma(1 + draw.alpha), 0.7 * member.size)
+    # The largest of m exponentials seldom exceeds log m + 2.5; Γ(1 + α) is the mean of Y^α.
+    tallest = (math.log(order.size) + 2.5) ** draw.alpha / math.gamma(1 + draw.alpha)
+    top = 1.25 * min(tallest, 0.7 * member.size)
     top, gap = max(top, 2.5), 0.1 * (order.size <= 60)
     totals = np.bincount(member, draw.weights[: member.size], len(names))
-    several = len(names) > 1
-    shares = [percent(total / totals.sum()) if several else "" for total in totals]
+    shares = [percent(total / totals.sum()) if totalled else "" for total in totals]
+    cut = " The tallest bars are cut off." if heights.max() > 0.8 * top else ""
     return Chart(
         "",
-        _heaviest(draw, member.size, noun),
+        _heaviest(draw, member.size, noun) + cut,
         Axis(
-            f"One bar for each {noun}" + ", with group shares" * several,
+            f"One bar for each {noun}" + ", with group shares" * totalled,
             0,
             float(ends[-1]),
             ticks=((0, ""),),

@@ -57,7 +57,7 @@ class Linkage(BootstrapExample[Trinomial]):
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         model, names = self.model(), ["Class 1", "Class 2", "Class 3"]
         return (
-            sketches.weight_bars(draw, model.classes, names, "animal"),
+            sketches.weight_bars(draw, model.classes, names, "animal", totalled=True),
             sketches.moved_likelihood(
                 draw, model.weighted_log_likelihood, model.n, model.mle[0], self.axis("theta")
             ),

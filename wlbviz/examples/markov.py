@@ -204,8 +204,8 @@ class Markov(BootstrapExample[MarkovChain]):
             sketches.weight_bars(draw, model.origins, names, "move"),
             Chart(
                 "",
-                "The weighted shares of the moves form a new chain. Its passage time has "
-                f"{quantity.symbol} {listing(f'{value:,.0f}' for value in found)}.",
+                "The weighted shares of the moves form a new chain. For its passage time, "
+                f"{quantity.symbol} is {listing(f'{value:,.0f}' for value in found)}.",
                 Axis("Steps from state 1", 0, last + 0.3, whole=True),
                 Axis("Chance of reaching state 5", 0, 1.02),
                 [

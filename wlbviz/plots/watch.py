@@ -177,6 +177,6 @@ def _pile(
                 "alarm", left[hit], right[hit], heights[hit], bottom=heights[hit] - block, shade=1
             ),
             charts.line("alarm", last[: hit.size].repeat(2), fall.ravel()),
-            charts.points("alarm", above, 0.95 * top, label="Newest", size=12),
+            charts.points("data", above, 0.95 * top, label="Newest", size=11),
         ],
     )
