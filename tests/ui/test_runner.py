@@ -68,3 +68,23 @@ def test_a_failure_becomes_a_message_and_the_runner_lives_on():
         "wlbviz could not compute this (ZeroDivisionError).",
         "fine",
     ]
+
+
+def test_a_quick_job_is_shown_while_long_ones_fill_their_pool():
+    async def scenario():
+        shown, started, release = [], [], threading.Event()
+        slow = Job(lambda: started.append(1) or (release.wait(60) and "slow"), shown.append, True)
+        runners = [Runner(shown.append) for _ in range(4)]
+        try:
+            for runner in runners:
+                runner.submit(slow)
+            await until(lambda: len(started) == 2)
+            # This visitor's own long job is still in the queue.
+            runners[-1].submit(Job(lambda: "quick", shown.append))
+            await until(lambda: shown)
+        finally:
+            release.set()
+        await until(lambda: len(shown) == 4)
+        return shown, len(started)
+
+    assert asyncio.run(scenario()) == (["quick", "slow", "slow", "slow"], 3)

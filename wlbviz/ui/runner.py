@@ -2,9 +2,10 @@
 
 import asyncio
 import logging
+import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,13 @@ that the plots keep moving while a slider is dragged."""
 # Long jobs have threads of their own, so that they cannot starve the quick ones.
 _QUICK = ThreadPoolExecutor(2, thread_name_prefix="wlbviz-quick")
 _LONG = ThreadPoolExecutor(2, thread_name_prefix="wlbviz-long")
+_STOPPING = threading.Event()
 _log = logging.getLogger("wlbviz")
+
+
+def abandon_all() -> None:
+    """Stop every job, since Python waits for worker threads before it exits."""
+    _STOPPING.set()
 
 
 class Superseded(Exception):
@@ -46,6 +53,7 @@ class Runner:
         self._on_error, self._on_progress = on_error, on_progress
         self._waiting: Job | None = None
         self._wanted: Job | None = None
+        self._long: Future[Any] | None = None
         self._busy = False
         self._status = ""
         self._due = 0.0
@@ -53,12 +61,19 @@ class Runner:
     def submit(self, job: Job) -> None:
         self._waiting = self._wanted = job
         self._due = time.monotonic() + job.delay
+        self._leave_queue()
         if not self._busy:
             self._busy = True
             pn.state.execute(self._drain)
 
     def cancel(self) -> None:
         self._waiting = self._wanted = None
+        self._leave_queue()
+
+    def _leave_queue(self) -> None:
+        # A stale job that is still behind others' long jobs would hold up this visitor's next.
+        if self._long:
+            self._long.cancel()
 
     async def _drain(self) -> None:
         try:
@@ -76,10 +91,15 @@ class Runner:
     async def _run(self, job: Job) -> None:
         self._status = "Waiting for the server"
         pool = _LONG if job.long else _QUICK
-        future = asyncio.wrap_future(pool.submit(self._compute, job))
+        queued = pool.submit(self._compute, job)
+        self._long = queued if job.long else None
+        future = asyncio.wrap_future(queued)
         while not (await asyncio.wait([future], timeout=PATIENCE))[0]:
             if self._wanted:
                 self._on_progress(self._status)
+        self._long = None
+        if future.cancelled():
+            return
         if self._wanted is None:
             future.exception()
             return
@@ -99,7 +119,7 @@ class Runner:
         deadline = time.monotonic() + (0 if job.long else PATIENCE)
 
         def heed(task: str, fraction: float | None) -> None:
-            if job is not self._wanted and time.monotonic() >= deadline:
+            if _STOPPING.is_set() or (job is not self._wanted and time.monotonic() >= deadline):
                 raise Superseded
             if fraction is not None:
                 self._status = f"{task}: {fraction:.0%}"

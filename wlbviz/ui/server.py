@@ -1,18 +1,27 @@
 """The web server."""
 
 import errno
+import gc
 import os
+import re
+import signal
 import socket
+import threading
 import webbrowser
 from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
 from threadpoolctl import threadpool_limits
+from tornado.process import task_id
 
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue
+from wlbviz.ui import runner
+from wlbviz.ui.lifeline import STOP_SIGNALS, Lifeline
+from wlbviz.ui.origins import Origins
 from wlbviz.ui.page import open_page
+from wlbviz.ui.routes import Health, guard_sockets
 from wlbviz.ui.scenes import scene_for
 from wlbviz.words import quoted
 
@@ -36,36 +45,63 @@ def serve(
     if processes > 1 and not hasattr(os, "fork"):
         raise InputError("--num-procs needs Linux or macOS. Start several servers instead.")
     port = _free_port(address, PORTS if port is None else [port])
-    prefix = "".join(f"/{part}" for part in prefix.split("/") if part)
+    prefix = _tidy_prefix(prefix)
+    allowed = Origins(address, port, origins)
     _warm_up()
 
-    parent = os.getpid()
-    host = "localhost" if address in ("0.0.0.0", "::", "127.0.0.1", "::1", "") else address
-    url = f"http://{host}:{port}{prefix}/"
-    try:
-        server: Any = pn.io.server.get_server(
-            {"/": open_page},
-            port=port,
-            address=address,
-            prefix=prefix,
-            websocket_origin=[*origins, *(f"{h}:{port}" for h in {host, "localhost", "127.0.0.1"})],
-            num_procs=processes,
-            title="wlbviz",
-            location=False,
+    lifeline = Lifeline() if processes > 1 else None
+    # With several processes this forks, and only the workers return.
+    server = build(port, address, prefix, allowed, num_procs=processes)
+    loop = server.io_loop
+    if lifeline:
+        lifeline.follow(loop, loop.stop)
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
+    server.start()
+    if not task_id():
+        _announce(address, port, prefix, browser=browser)
+    loop.start()
+    runner.abandon_all()
+    server.stop()
+
+
+def build(port: int, address: str, prefix: str, origins: Origins, **options: Any) -> Any:
+    """A server that listens but is not started. The options are Bokeh's."""
+    guard_sockets()
+    return pn.io.server.get_server(
+        {"/": open_page},
+        port=port,
+        address=address,
+        prefix=prefix,
+        origins=origins,
+        extra_patterns=[("/health/?", Health)],
+        title="wlbviz",
+        location=False,
+        **options,
+    )
+
+
+def _tidy_prefix(prefix: str) -> str:
+    parts = [part for part in prefix.split("/") if part]
+    # The prefix goes into Tornado's route patterns as it stands.
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise InputError(
+            "--prefix must be a path of letters, digits and - _ . ~, such as /stats/wlb, "
+            f"not {quoted(prefix)}."
         )
-    except ValueError as error:
-        raise InputError(f"--allow-websocket-origin takes HOST[:PORT]. {error}") from None
-    if os.getpid() == parent or _is_first_worker():
-        print(f"wlbviz is at {url} (press Ctrl-C to stop)", flush=True)
-        if browser:
-            server.io_loop.add_callback(webbrowser.open, url)
-    server.run_until_shutdown()
+    return "".join(f"/{part}" for part in parts)
 
 
-def _is_first_worker() -> bool:
-    from tornado.process import task_id
-
-    return task_id() == 0
+def _announce(address: str, port: int, prefix: str, *, browser: bool) -> None:
+    everywhere = address in ("0.0.0.0", "::", "")
+    host = "localhost" if everywhere or address in ("127.0.0.1", "::1") else address
+    url = f"http://{f'[{host}]' if ':' in host else host}:{port}{prefix}/"
+    print(f"wlbviz is at {url} (press Ctrl-C to stop)", flush=True)
+    if everywhere:
+        print(f"Others can try http://{socket.gethostname()}:{port}{prefix}/", flush=True)
+    if browser:
+        # A browser in the terminal would block the server until it was closed.
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
 
 def _free_port(address: str, candidates: Sequence[int]) -> int:
@@ -88,3 +124,6 @@ def _warm_up() -> None:
     _ = scene_for(catalogue()[0]()).details
     # The matrices are small, and visitors already compute side by side.
     threadpool_limits(1)
+    # Panel collects garbage on the event loop after visits end. Spare it the libraries' objects.
+    gc.collect()
+    gc.freeze()

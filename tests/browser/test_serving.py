@@ -1,0 +1,169 @@
+import json
+import os
+import re
+import shutil
+from urllib.request import urlopen
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import driver
+
+LOST = "connection to the server was lost"
+
+
+def banner(visitor):
+    return visitor.page.locator(".wlb-connection")
+
+
+def move_alpha(visitor, to):
+    visitor.slider("α").press("ArrowRight")
+    expect(visitor.summary).to_contain_text(f"α = {to}")
+
+
+def forgive_network_errors(visitor):
+    expected = re.compile("websocket|Failed to load resource|Failed to fetch", re.IGNORECASE)
+    visitor.faults[:] = [fault for fault in visitor.faults if not expected.search(fault)]
+
+
+@pytest.fixture(scope="module")
+def nginx():
+    if path := shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin"):
+        return path
+    if os.environ.get("CI") == "true":
+        pytest.fail("CI must test the proxy sample, and nginx is not installed")
+    pytest.skip("nginx is not installed")
+
+
+@pytest.fixture(scope="module")
+def proxy(nginx, browser, tmp_path_factory, pytestconfig):
+    """The sample's proxy, with only its ports changed, in front of two server processes."""
+    folder, port = tmp_path_factory.mktemp("nginx"), driver.free_port()
+    with driver.serving("--prefix", "wlb/", "--num-procs", "2") as app:
+        sample = (pytestconfig.rootpath / "app" / "nginx.conf").read_text()
+        config = folder / "nginx.conf"
+        config.write_text(sample.replace(":8080", f":{port}").replace(":5006", f":{app.port}"))
+        with driver.listening([nginx, "-p", folder, "-e", "stderr", "-c", config], port) as front:
+            yield front, app
+        assert "Traceback" not in app.log.read_text()
+
+
+def test_two_visitors_do_not_see_each_others_settings(visit):
+    one, other = visit("example=bod"), visit("example=bod")
+    before = other.plotted()
+    move_alpha(one, 1.7)
+    one.type("Seed", "77")
+    expect(one.page).to_have_url(re.compile("seed=77"))
+    assert other.plotted() == before
+    other.slider("α").press("ArrowLeft")
+    expect(other.summary).to_contain_text("α = 1.5")
+    expect(other.page).to_have_url(re.compile("alpha=1.5"))
+    assert "seed=77" not in other.page.url
+    expect(one.summary).to_contain_text("α = 1.7")
+
+
+def test_a_link_loads_its_good_values_and_names_the_rest(visit):
+    visitor = visit("example=linkage&counts=14,1,5&alpha=1.25&colour=red&draws=-5")
+    expect(visitor.summary).to_contain_text("α = 1.25")
+    expect(visitor.notice.filter(has_text="colour")).to_be_visible()
+    expect(visitor.notice.filter(has_text="draws must")).to_be_visible()
+    expect(visitor.page).to_have_url(re.compile("counts=14,1,5"))
+
+
+def test_a_restarted_server_gets_its_visitor_back_with_the_same_settings(new_visitor):
+    visitor, loads = new_visitor(), []
+    visitor.page.on("load", loads.append)
+    with driver.serving() as first:
+        visitor.open(f"{first.url}/?example=bod")
+        move_alpha(visitor, 1.7)
+        expect(visitor.page).to_have_url(re.compile("alpha=1.7"))
+    expect(banner(visitor)).to_contain_text(LOST)
+    with driver.serving(port=first.port):
+        expect(banner(visitor)).to_have_count(0)
+        visitor.wait_for_plots()
+        move_alpha(visitor, 1.8)
+        assert len(loads) == 2
+        visitor.page.close()
+    forgive_network_errors(visitor)
+
+
+def test_a_socket_that_died_in_sleep_is_noticed_and_a_live_one_is_kept(server, new_visitor):
+    visitor = new_visitor()
+    visitor.open(f"{server.url}/?example=bod")
+    page = visitor.page
+    page.clock.install()
+    wake = "dispatchEvent(new Event('online'))"
+    page.evaluate(wake)
+    move_alpha(visitor, 1.7)
+    assert any("SERVER-INFO-REPLY" in str(message) for message in visitor.messages)
+    page.clock.run_for(11_000)
+    expect(banner(visitor)).to_have_count(0)
+
+    page.wait_for_timeout(1000)
+    page.evaluate(f"WebSocket.prototype.send = () => {{}}; {wake}")
+    with page.expect_event("load"):
+        page.clock.run_for(11_000)
+    expect(visitor.summary).to_contain_text("α = 1.7")
+
+
+def test_a_connection_that_keeps_dropping_does_not_reload_for_ever(server, new_visitor):
+    visitor, loads = new_visitor(), []
+    visitor.page.on("load", loads.append)
+    visitor.page.add_init_script("WebSocket.prototype.send = function () { this.close() }")
+    visitor.page.goto(f"{server.url}/?example=bod")
+    expect(banner(visitor)).to_contain_text("keeps dropping", timeout=60_000)
+    expect(visitor.button("Try again")).to_be_visible()
+    assert len(loads) == 4
+    visitor.faults.clear()
+
+
+def test_a_refused_origin_is_explained_with_the_flag_that_cures_it(server, new_visitor):
+    # Chromium itself takes every name under .localhost to be loopback.
+    host = f"class.localhost:{server.port}"
+    visitor = new_visitor()
+    visitor.page.goto(f"http://{host}/")
+    expect(banner(visitor)).to_contain_text(f"does not accept visitors at {host}")
+    flag, value = banner(visitor).locator("code").inner_text().split()
+    assert (flag, value) == ("--allow-websocket-origin", host)
+
+    port = driver.free_port()
+    with driver.serving(flag, f"class.localhost:{port}", port=port):
+        visitor.open(f"http://class.localhost:{port}/?example=bod")
+        move_alpha(visitor, 1.7)
+        visitor.page.close()
+    visitor.faults[:] = [fault for fault in visitor.faults if "//class.localhost:" not in fault]
+    forgive_network_errors(visitor)
+
+
+@pytest.mark.parametrize("path", ["/wlb", "/wlb/"])
+def test_the_page_works_through_nginx_under_a_prefix(proxy, new_visitor, path):
+    front, _ = proxy
+    visitor = new_visitor().open(f"{front.url}{path}?example=bod&alpha=1.2")
+    move_alpha(visitor, 1.3)
+    expect(visitor.page).to_have_url(re.compile(f"^{front.url}/wlb/\\?example=bod&alpha=1.3"))
+    with urlopen(f"{front.url}/wlb/health") as response:
+        assert json.load(response)["status"] == "ok"
+
+
+def test_a_page_from_one_process_works_with_a_websocket_to_another(proxy, new_visitor):
+    _, app = proxy
+    one, other = psutil.Process(app.process.pid).children()
+    visitor, url = new_visitor(), f"{app.url}/wlb/?example=bod&alpha=1.2"
+    # A paused process accepts nothing, which decides who gets each request.
+    other.suspend()
+    try:
+        urlopen(url).close()  # So that the two processes number their models differently.
+        with urlopen(url) as response:
+            html = response.read()
+    finally:
+        other.resume()
+    one.suspend()
+    try:
+        visitor.context.grant_permissions(["local-network-access"])
+        visitor.page.route(url, lambda route: route.fulfill(body=html, content_type="text/html"))
+        visitor.open(url)
+        move_alpha(visitor, 1.3)
+        expect(visitor.page.locator("aside").get_by_role("slider", name="α")).to_be_visible()
+    finally:
+        one.resume()

@@ -1,0 +1,109 @@
+"""A visitor without a browser: just enough of Bokeh's protocol for tests and benchmarks."""
+
+import asyncio
+import json
+import re
+import time
+from urllib.parse import urlsplit
+
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+SUMMARY = re.compile(r"wlb-summary.{0,200}?(?:α|\\u03b1) = ([\d.]+), ")
+READY = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
+
+
+async def fetch(url, **options):
+    return await AsyncHTTPClient().fetch(url, request_timeout=120, **options)
+
+
+async def until(condition, seconds=60):
+    async with asyncio.timeout(seconds):
+        while not condition():
+            await asyncio.sleep(0.01)
+
+
+def _models(node):
+    if isinstance(node, dict):
+        if "attributes" in node:
+            yield node
+        node = list(node.values())
+    if isinstance(node, list):
+        for child in node:
+            yield from _models(child)
+
+
+class Client:
+    def __init__(self):
+        self.drawn = []
+        """The time and the α of each summary received."""
+        self.errors = []
+        self.last = ""
+        """The latest change to the page, as JSON."""
+        self.document = None
+        self._closing = False
+
+    @property
+    def alpha(self):
+        return self.drawn[-1][1] if self.drawn else None
+
+    async def open(self, url, **headers):
+        """Load the page, connect, and report it ready. The headers go with the websocket."""
+        page = (await fetch(url)).body.decode()
+        token = re.search(r'"token":"([^"]+)"', page)[1]
+        parts = urlsplit(url)
+        request = HTTPRequest(
+            f"ws://{parts.netloc}{parts.path.rstrip('/')}/ws?{parts.query}",
+            headers={"Origin": f"http://{parts.netloc}"} | headers,
+            request_timeout=120,
+        )
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self._reader = asyncio.create_task(self._read())
+        await until(lambda: self.document or self.errors)
+        assert not self.errors, self.errors
+        self._slider = next(
+            model["id"]
+            for model in _models(json.loads(self.document))
+            if model["attributes"].get("label") == "Weight power α"
+        )
+        self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=READY)
+        return self
+
+    def set_alpha(self, alpha, *, release=True):
+        """Move the slider. A browser reports a second time when the slider is let go."""
+        for name in ("value", "value_throttled")[: 1 + release]:
+            self._patch(kind="ModelChanged", model={"id": self._slider}, attr=name, new=alpha)
+
+    async def close(self):
+        self._closing = True
+        self._socket.close()
+        await self._reader
+
+    def _patch(self, **event):
+        self._send("PATCH-DOC", {"events": [event]})
+
+    def _send(self, kind, content):
+        for part in ({"msgid": "client", "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    async def _read(self):
+        read = self._socket.read_message
+        while (header := await read()) and await read() and (content := await read()):
+            header = json.loads(header)
+            for _ in range(2 * header.get("num_buffers", 0)):
+                await read()
+            self._receive(header["msgtype"], content)
+        if not self._closing:
+            self.errors.append("the server closed the connection")
+
+    def _receive(self, kind, content):
+        if kind == "ACK":
+            self._send("PULL-DOC-REQ", {})
+        elif kind == "ERROR" or "wlbviz could not compute" in content:
+            self.errors.append(content[:300])
+        elif kind == "PULL-DOC-REPLY":
+            self.document = content
+        elif kind == "PATCH-DOC":
+            self.last = content
+        if summary := SUMMARY.search(content):
+            self.drawn.append((time.perf_counter(), float(summary[1])))
