@@ -76,7 +76,9 @@ def _step(table: dict[str, Any]) -> Step:
     if asked := table.pop("exercise", None):
         revealing = settings | asked.pop("change")
         exercise = Exercise(settings=_frozen(revealing), **_frozen(asked))
-    return Step(settings=_frozen(settings), exercise=exercise, **{"plot": None} | table)
+    return Step(
+        settings=_frozen(settings), plot=table.pop("plot", None), exercise=exercise, **table
+    )
 
 
 def _frozen(table: Mapping[str, Any]) -> Mapping[str, Any]:
