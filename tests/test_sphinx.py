@@ -97,6 +97,7 @@ def test_each_bad_directive_is_an_error_at_its_file_and_line(tmp_path, computed)
     for i, (_, _, message) in enumerate(cases):
         for file in ("index.rst", "other.md"):
             assert re.search(f"{file}:{3 * i + 1}: ERROR: wlbviz: .*{message}", warnings)
+    assert build(tmp_path, {}).count("ERROR") == 2 * len(cases)
     assert computed == []
 
 

@@ -72,15 +72,19 @@ class FigureDirective(SphinxDirective):
             kind = find(self.arguments[0])
             # Docutils puts the names of options in lower case.
             names = {name.lower(): name for name in kind().parameters()}
-            example = kind({names.get(name, name): value for name, value in given.items()})
+            given = {names.get(name, name): value for name, value in given.items()}
+            example = kind(given)
             plots = () if named is None else read_plots(example, named)
             plan(example)
         except InputError as error:
             logger.error("wlbviz: %s", error, location=self.get_location())
+            # Otherwise the next build would skip this document, and pass.
+            self.env.note_reread()
             return []
-        figure = Figure(example.id, tuple(example.values().items()), plots)
+        settings = tuple(item for item in example.values().items() if item[0] in given)
+        figure = Figure(example.id, settings, plots)
         _figures(self.env).setdefault(self.env.docname, {})[figure] = self.get_location()
-        node = nodes.container("", _fallback(example, given), classes=["wlbviz"])
+        node = nodes.container("", _fallback(example, figure), classes=["wlbviz"])
         node["wlbviz"] = {"file": figure.file, "title": example.title, "height": height}
         self.set_source_info(node)
         return [node]
@@ -96,9 +100,8 @@ def _read_height(text: str) -> int:
     return int(found[1])
 
 
-def _fallback(example: Example, given: Iterable[str]) -> nodes.paragraph:
-    values = example.values().items()
-    changed = "".join(f" --set {n}={as_text(v)}" for n, v in values if {n, n.lower()} & {*given})
+def _fallback(example: Example, figure: Figure) -> nodes.paragraph:
+    changed = "".join(f" --set {name}={as_text(value)}" for name, value in figure.settings)
     return nodes.paragraph(
         "",
         f"{example.title} ({example.source}) is an interactive figure in the HTML edition. "
@@ -197,8 +200,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("doctree-resolved", _embed)
     return {
         "version": version("wlbviz"),
-        # Another version may have other defaults, so its documents must be read again.
-        "env_version": int(sha256(version("wlbviz").encode()).hexdigest()[:8], 16),
+        "env_version": 1,
         "parallel_read_safe": True,
         "parallel_write_safe": True,
     }

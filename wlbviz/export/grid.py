@@ -58,9 +58,10 @@ def plan(example: Example) -> Grid:
 
 
 def _alphas(example: Example) -> tuple[float, ...]:
-    if (setting := example.parameters().get("alpha")) is None:
+    if "alpha" not in example.parameters():
         return ()
-    even = np.linspace(*setting.bounds, ALPHAS).round(6).tolist()  # type: ignore[attr-defined]
+    low, high = example.param["alpha"].bounds
+    even = np.linspace(low, high, ALPHAS).round(6).tolist()
     return tuple(sorted({*even, example.values()["alpha"]}))
 
 
