@@ -50,6 +50,7 @@ class Card {
   async mount() {
     this.view = await Bokeh.require("core/build_views").build_view(this.figure, {parent: null})
     this.view.build(this.plot)
+    this.view.canvas_view.events_el.tabIndex = -1 // A plot has no tools, so it is no tab stop.
     Bokeh.index.add(this.view)
   }
 

@@ -119,7 +119,7 @@ def test_a_phone_needs_no_sideways_scrolling(visit):
     visitor = visit("example=markov", viewport={"width": 390, "height": 844})
     expect(visitor.page.locator(".wlb-table").first).to_be_attached()
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
-    expect(visitor.slider("α")).to_be_in_viewport()
+    expect(visitor.page.get_by_text("Weight power α:")).to_be_in_viewport()
     assert visitor.page.locator(".wlb-board .wlb-card").first.bounding_box()["width"] > 360
 
 
