@@ -38,8 +38,6 @@
       for (const figure of held) if (!figures.includes(figure)) doc.remove_root(figure)
       for (const figure of figures) if (!held.includes(figure)) doc.add_root(figure)
       held = figures
-      // Bokeh makes each canvas a tab stop, though these have no tools.
-      for (const plot of el.querySelectorAll(".wlb-plot")) plot.inert = true
     })
   }
 
