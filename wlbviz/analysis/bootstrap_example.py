@@ -79,9 +79,14 @@ class Part:
 class BootstrapExample(Example, Generic[M]):
     """An example that needs only a model. The other methods have defaults to override."""
 
-    views: ClassVar[tuple[View, ...]] = ("posterior", "prior", "cumulative", "rule")
+    views: tuple[View, ...] = ("posterior", "prior", "cumulative", "rule")
     sampling_settings: ClassVar[tuple[str, ...]] = ("alpha", "draws", "resamples", "seed")
     """Settings that change neither the model nor its true posterior."""
+
+    corrected = True
+    """Off where there is no posterior density to weight the draws by."""
+    invented = False
+    """On if the example's own data are simulated."""
 
     alpha = alpha_setting()
     resamples = settings.Size(
@@ -123,6 +128,9 @@ class BootstrapExample(Example, Generic[M]):
 
     def own_cautions(self, result: Result) -> Sequence[Caution]:
         return cautions.boundary(result)
+
+    def own_notes(self, result: Result) -> Sequence[str]:
+        return ()
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         """Untitled charts of one draw's weights and of its fit, on axes that no draw moves."""
@@ -182,7 +190,7 @@ class BootstrapExample(Example, Generic[M]):
         return Problem(model, simulated, quantities, self.at_mle(model))
 
     def defaults(self) -> dict[str, Any]:
-        return {"n": _observed(self).model.n}
+        return {} if "n" in self.omitted else {"n": _observed(self).model.n}
 
     def work(self) -> float:
         model = self.model()
@@ -224,13 +232,14 @@ class BootstrapExample(Example, Generic[M]):
         """A posterior that α and the seed leave alone."""
         if quantity in self.exact():
             return self.exact()[quantity]
-        answer = self.problem().once(
+        answer = self.corrected and self.problem().once(
             "reference", lambda: self._settled().adaptive_answer(self.model(), self.typical())
         )
         return answer.distributions[quantity] if answer else Sample(self.typical().values[quantity])
 
     def _settled(self) -> Self:
-        return self.changed(alpha=type(self).alpha, draws=2000, seed=0)
+        usual = {"alpha": type(self).alpha, "draws": min(2000, type(self).draws), "seed": 0}
+        return self.changed(**{k: v for k, v in usual.items() if k not in self.omitted})
 
     def axis(self, quantity: str) -> Axis:
         return self.quantities[quantity].axis(self.reference(quantity))
@@ -255,7 +264,7 @@ class BootstrapExample(Example, Generic[M]):
         }
         weightings = {}
         for method, correct in (("sir", self.sir_answer), ("adaptive", self.adaptive_answer)):
-            if answer := correct(model, raw):
+            if self.corrected and (answer := correct(model, raw)):
                 posteriors[method] = answer.distributions
                 if answer.weighting:
                     weightings[method] = answer.weighting
@@ -263,7 +272,7 @@ class BootstrapExample(Example, Generic[M]):
             posteriors["exact"] = exact
         result = Result(
             example=self.id,
-            settings=self.inputs() | {"n": model.n},
+            settings=self.inputs() | ({} if "n" in self.omitted else {"n": model.n}),
             quantities=problem.quantities,
             mle=problem.mle,
             posteriors=posteriors,
@@ -273,8 +282,8 @@ class BootstrapExample(Example, Generic[M]):
         return replace(
             result,
             figures=self.figures(result),
-            cautions=(*self.own_cautions(result), *cautions.general(result)),
-            notes=cautions.notes(result),
+            cautions=(*self.own_cautions(result), *cautions.general(result, self.corrected)),
+            notes=(*self.own_notes(result), *cautions.notes(result)),
         )
 
 
@@ -298,7 +307,7 @@ def _data_key(example: BootstrapExample[Any]) -> tuple[Any, ...]:
 
 @cached(LRUCache(32), key=_data_key, lock=threading.Lock())
 def _observed(example: BootstrapExample[Any]) -> Problem:
-    return example.pose(example.observed(), simulated=False)
+    return example.pose(example.observed(), simulated=example.invented)
 
 
 @cached(LRUCache(32), key=lambda e: (_data_key(e), e.n, e.seed), lock=threading.Lock())

@@ -18,11 +18,10 @@ MATERIAL = 0.05
 """The raw WLB only ever approximates, so it is flagged when a probability is off by this."""
 
 
-def general(result: Result) -> list[Caution]:
+def general(result: Result, corrected: bool = True) -> list[Caution]:
     """The cautions that any WLB result can earn, gravest first."""
     found = [
-        _missing(result),
-        _unchecked(result),
+        *((_missing(result), _unchecked(result)) if corrected else ()),
         *(weights(result, method) for method in ("adaptive", "sir")),
         disagreement(result, "adaptive", "exact"),
         disagreement(result, "sir", "adaptive") or disagreement(result, "sir", "exact"),
@@ -37,7 +36,7 @@ def notes(result: Result) -> tuple[str, ...]:
     found = []
     if result.raw.problem.simulated:
         n = result.raw.problem.model.n
-        found.append(f"The data are simulated: {n:,} observations from the fitted model.")
+        found.append(f"The data are simulated: {n:,} observations from the model.")
     for lacking, fewest, most in (("mean or", 0, 1), ("", 1, 2)):
         if symbols := [q.symbol for q in result.quantities.values() if fewest <= q.moments < most]:
             what = f"{lacking} standard deviation".strip()

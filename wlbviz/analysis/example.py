@@ -17,10 +17,21 @@ from wlbviz.words import listing, quoted, suggestion
 View = Literal["posterior", "prior", "cumulative", "rule"]
 
 CORE = "Start here"
-"""The picker's first group."""
+PAPER = "More from the paper"
+THESIS = "From the thesis"
+"""The picker's groups."""
 
 MOST_WORK = 4e9
 """The limit on `Example.work`: about a minute."""
+
+
+def draws_setting(
+    default: int = 5000, label: str = "WLB draws", doc: str = "Number of random weightings."
+) -> settings.Size:
+    stops = settings.ladder(100, 100_000)
+    return settings.Size(
+        default, bounds=(10, 1_000_000), stops=stops, label=label, precedence=0.2, doc=doc
+    )
 
 
 class Example(param.Parameterized):
@@ -32,20 +43,15 @@ class Example(param.Parameterized):
     group: ClassVar[str]
     order: ClassVar[int]
     """Its place in the picker."""
-    views: ClassVar[tuple[View, ...]] = ()
-    """The standard plots that have meaning here."""
+    views: tuple[View, ...] = ()
+    """The standard plots that have meaning here. With fewer than four, the pictures join them."""
+    omitted: ClassVar[tuple[str, ...]] = ()
+    """Inherited settings that have no meaning here."""
     quantities: ClassVar[Mapping[str, Quantity]] = {}
     featured: ClassVar[str | None] = None
     """The quantity to show at first, if not the first one."""
 
-    draws = settings.Size(
-        5000,
-        bounds=(10, 1_000_000),
-        stops=settings.ladder(100, 100_000),
-        label="WLB draws",
-        precedence=0.2,
-        doc="Number of random weightings.",
-    )
+    draws = draws_setting()
     quantity = settings.Choice(
         label="Quantity shown", precedence=0.5, doc="The quantity that the plots show."
     )
@@ -68,7 +74,7 @@ class Example(param.Parameterized):
     def parameters(self) -> dict[str, param.Parameter]:
         """The settings, in the order of their controls."""
         found = self.param.objects("existing")
-        hidden = {"name"} if self.quantities else {"name", "quantity"}
+        hidden = {"name", *self.omitted, *(() if self.quantities else ["quantity"])}
         names = sorted(
             (n for n in found if n not in hidden), key=lambda n: found[n].precedence or 1
         )

@@ -83,6 +83,8 @@ class Result:
     cautions: tuple[Caution, ...] = ()
     notes: tuple[str, ...] = ()
     bootstrap: Bootstrap | None = None
+    headline: str = ""
+    """The result in a sentence, for an example that has no posterior to state."""
     extra: Any = None
     """Whatever else the example needs for its pictures."""
 

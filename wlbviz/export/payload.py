@@ -13,7 +13,7 @@ from wlbviz.analysis.example import Example
 from wlbviz.errors import InputError
 from wlbviz.export.grid import Grid
 from wlbviz.plots import markup
-from wlbviz.plots.board import PICTURE, board_charts
+from wlbviz.plots.board import PICTURE, board_charts, pictures_below
 from wlbviz.plots.frames import Frame, frame
 from wlbviz.plots.prose import prose
 from wlbviz.words import alpha_text
@@ -31,7 +31,7 @@ class Point:
 def compute(example: Example, plots: Sequence[str], *, compact: bool) -> Point:
     """Settings that cannot be computed give a point that says why."""
     try:
-        return _computed(example, plots or example.views or (PICTURE,), compact)
+        return _computed(example, plots, compact)
     except InputError as error:
         return Point({}, {"verdict": markup.notices([str(error)])}, str(error))
 
@@ -42,7 +42,7 @@ def _computed(example: Example, plots: Sequence[str], compact: bool) -> Point:
     texts = {"verdict": markup.summary(example, result)}
     if not compact:
         if PICTURE not in plots:
-            frames["pictures"] = frame(example.pictures(result))
+            frames["pictures"] = frame(pictures_below(example, result))
         numbers = result.numbers()
         texts["comparison"] = markup.comparison(example, result)
         texts["lesson"] = "".join(

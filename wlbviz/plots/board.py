@@ -24,9 +24,18 @@ _VIEWS: dict[str, Callable[[Any, Result], Chart]] = {
 def board_charts(example: Example, result: Result, plots: Sequence[str] = ()) -> list[Chart]:
     """The plots that follow the controls at once: those named, or else the standard ones."""
     charts: list[Chart] = []
-    for name in plots or example.views:
+    for name in plots or (*example.views, *([PICTURE] if has_room(example) else [])):
         charts += example.pictures(result) if name == PICTURE else [_VIEWS[name](example, result)]
     return charts
+
+
+def has_room(example: Example) -> bool:
+    """Whether the example's own pictures go on the board, in place of standard plots."""
+    return len(example.views) < 4
+
+
+def pictures_below(example: Example, result: Result) -> Sequence[Chart]:
+    return [] if has_room(example) else example.pictures(result)
 
 
 def plot_names(example: Example) -> tuple[str, ...]:

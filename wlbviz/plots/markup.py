@@ -62,7 +62,7 @@ def settings_text(result: Result) -> str:
     facts = [alpha_text(used["alpha"])] if "alpha" in used else []
     facts.append(f"{used['draws']:,} draws")
     if result.bootstrap and result.raw.problem.simulated:
-        facts.append(f"simulated data of size {used['n']:,}")
+        facts.append(f"simulated data of size {result.raw.problem.model.n:,}")
     return ", ".join(facts)
 
 
@@ -80,7 +80,7 @@ def summary(example: Example, result: Result) -> str:
         flags = "Both corrections match the true posterior."
     return (
         f'<div class="wlb-summary" role="status"><p>{opening} {flags}</p>'
-        f"<p>{_intervals(example, result)}</p></div>"
+        f"<p>{escape(result.headline) or _intervals(example, result)}</p></div>"
     )
 
 

@@ -13,6 +13,7 @@ from wlbviz.analysis.guides import guide
 from wlbviz.analysis.takeaway import python_snippet
 from wlbviz.examples import catalogue, find
 from wlbviz.plots import markup
+from wlbviz.plots.board import has_room
 from wlbviz.plots.palette import css_variables
 from wlbviz.plots.watch import watch_length
 from wlbviz.ui.assets import asset, shipped_text
@@ -69,8 +70,10 @@ class Page:
 
     def _add_sections(self, opening_step: int) -> None:
         explorer, bridge = self.explorer, self.bridge
-        titles = {example.title: example.id for example in catalogue()}
-        picker = field(pmui.Select, "Example", options=titles, value=explorer.example.id)
+        groups: dict[str, dict[str, str]] = {}
+        for example in catalogue():
+            groups.setdefault(example.group, {})[example.title] = example.id
+        picker = field(pmui.Select, "Example", groups=groups, value=explorer.example.id)
         picker.param.watch(lambda event: explorer.load(find(event.new)()), "value")
         details, sweep = DetailSections(explorer), SweepSection(explorer)
         bridge.when("sight", lambda sections: details.notice_sight(sections.split()))
@@ -99,6 +102,7 @@ class Page:
         example, result = scene.example, scene.result
         has = {stage: watch_length(result, stage) for stage in STAGES}
         has |= {"guide": len(guide(example.id)), "rule": "rule" in example.views}
+        has["pictures"] = not has_room(example)
         self.bridge.tell(
             query=write_query(example),
             title=example.title,

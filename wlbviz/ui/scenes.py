@@ -15,7 +15,7 @@ from wlbviz.analysis.sweep import sweep, sweep_draws
 from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
 from wlbviz.plots import markup
-from wlbviz.plots.board import board_charts
+from wlbviz.plots.board import board_charts, pictures_below
 from wlbviz.plots.frames import Frame, frame
 from wlbviz.plots.prose import prose
 
@@ -47,7 +47,7 @@ class Scene:
     def details(self) -> Details:
         numbers = self.result.numbers()
         return Details(
-            frame(self.example.pictures(self.result)),
+            frame(pictures_below(self.example, self.result)),
             markup.comparison(self.example, self.result),
             [prose(lessons.fill(text, numbers)) for text in lessons.sections(self.example.id)],
         )
