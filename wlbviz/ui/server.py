@@ -12,6 +12,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
+from bokeh.settings import settings
+from panel.io.resources import LOCAL_DIST
 from threadpoolctl import threadpool_limits
 from tornado.process import task_id
 
@@ -47,6 +49,7 @@ def serve(
     port = _free_port(address, PORTS if port is None else [port])
     prefix = _tidy_prefix(prefix)
     allowed = Origins(address, port, origins)
+    _trim_overheads()
     _warm_up()
 
     lifeline = Lifeline() if processes > 1 else None
@@ -69,7 +72,7 @@ def build(port: int, address: str, prefix: str, origins: Origins, **options: Any
     """A server that listens but is not started. The options are Bokeh's."""
     guard_sockets()
     return pn.io.server.get_server(
-        {"/": open_page},
+        {"/": _local_page},
         port=port,
         address=address,
         prefix=prefix,
@@ -79,6 +82,13 @@ def build(port: int, address: str, prefix: str, origins: Origins, **options: Any
         location=False,
         **options,
     )
+
+
+def _local_page() -> pn.Template:
+    # Panel points style sheets at its CDN until it writes the HTML, which another process may do.
+    if document := pn.state.curdoc:
+        document.template_variables["dist_url"] = LOCAL_DIST
+    return open_page()
 
 
 def _tidy_prefix(prefix: str) -> str:
@@ -117,6 +127,15 @@ def _free_port(address: str, candidates: Sequence[int]) -> int:
                     f"Cannot listen on {quoted(address)}, port {port}: {reason}."
                 ) from None
     raise InputError(f"Port {candidates[-1]} is in use. Choose another with --port.")
+
+
+def _trim_overheads() -> None:
+    """Turn off unused work that takes a quarter of the event loop's time for each change."""
+    # Panel probes for missing attributes, and Bokeh searches for a spelling hint each time.
+    settings.perform_error_diagnostics.set_value(False)
+    # These feed Panel's busy indicator, which the page does not have.
+    for hook in ("_add_busy_event", "_remove_busy_event"):
+        setattr(type(pn.state), hook, lambda *_: None)
 
 
 def _warm_up() -> None:
