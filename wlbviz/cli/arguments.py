@@ -56,6 +56,10 @@ def build_parser() -> Parser:
     export.add_argument("--plots", metavar="NAMES", help="for instance: posterior,rule,picture")
     export.add_argument("--compact", action="store_true", help="omit the tables and the lesson")
     export.set_defaults(action=commands.export)
+
+    reproduce = sub.add_parser("reproduce", help="print the papers' figures beside ours")
+    reproduce.add_argument("examples", nargs="*", metavar="EXAMPLE", help="default: all")
+    reproduce.set_defaults(action=commands.reproduce)
     return parser
 
 

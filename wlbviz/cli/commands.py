@@ -6,13 +6,14 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from wlbviz.analysis import settings
+from wlbviz.analysis import published, settings
 from wlbviz.analysis.example import Example
 from wlbviz.analysis.tables import Table
 from wlbviz.cli import terminal
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue, find
 from wlbviz.export import files
+from wlbviz.progress import stage
 from wlbviz.words import quoted
 
 
@@ -46,6 +47,19 @@ def run(options: Namespace) -> None:
         _print_json(result.to_dict())
     else:
         print(terminal.result_text(example, result))
+
+
+def reproduce(options: Namespace) -> None:
+    kinds = [find(name) for name in options.examples] or catalogue()
+    parts = [f"Ours is the mean of {published.SEEDS} seeds, ± its Monte Carlo standard error."]
+    with terminal.showing_progress():
+        for done, kind in enumerate(kinds):
+            with stage("Reproducing", done / len(kinds)):
+                if rows := list(published.reproduce(kind)):
+                    parts.append(terminal.reproduced_text(kind, rows))
+                elif options.examples:
+                    parts.append(f"The source of {kind.id} prints no figure to compare with.")
+    print("\n\n".join(parts))
 
 
 def export(options: Namespace) -> None:

@@ -4,14 +4,16 @@ import sys
 import textwrap
 import time
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from wlbviz.analysis.example import Example
+from wlbviz.analysis.published import Reproduced
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.settings import as_text
 from wlbviz.analysis.tables import Table, tables
 from wlbviz.progress import listening
+from wlbviz.words import number
 
 QUIET_SECONDS = 2.0
 
@@ -46,6 +48,31 @@ def result_text(example: Example, result: Result) -> str:
         "\n".join(textwrap.fill(remark, 100, subsequent_indent="  ") for remark in remarks),
     ]
     return "\n\n".join(parts)
+
+
+def reproduced_text(kind: type[Example], rows: Sequence[Reproduced]) -> str:
+    """A table of printed and computed figures, with the reasons for differences as notes."""
+    reasons = list(dict.fromkeys(row.published.reason for row in rows if row.published.reason))
+    cells = [
+        [
+            row.published.what,
+            f"{row.published.printed:,g}".replace("-", "−"),
+            number(row.ours, 4) if row.error == 0 else _with_error(row.ours, row.error),
+            f"[{reasons.index(row.published.reason) + 1}]" if row.published.reason else "",
+        ]
+        for row in rows
+    ]
+    places = "; ".join(dict.fromkeys(row.published.place for row in rows))
+    caption = textwrap.fill(f"{kind.id} ({places})", 100, subsequent_indent="  ")
+    notes = (
+        textwrap.fill(f"[{k}] {reason}", 100, subsequent_indent="    ")
+        for k, reason in enumerate(reasons, 1)
+    )
+    return "\n".join([table_text(Table(caption, ["Figure", "Printed", "Ours", ""], cells)), *notes])
+
+
+def _with_error(value: float, error: float) -> str:
+    return f"{number(value, 1, beside=error)} ± {number(error, 1)}"
 
 
 @contextmanager

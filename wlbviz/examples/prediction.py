@@ -73,7 +73,15 @@ class Prediction(BootstrapExample[Autoregression]):
 
     def figures(self, result: Result) -> Mapping[str, Figure]:
         mean, sd = self._plug_in(self.model())
-        return {
+        forecast = result.posteriors["wlb"]["forecast"]
+        widening = {}
+        if result.quantities["forecast"].moments >= 2 and forecast.errors:
+            ratio = forecast.summary.sd / sd[-1]
+            error = 2 * ratio * forecast.errors.sd / sd[-1]
+            label = "Forecast variance, WLB ÷ Box–Jenkins"
+            widening["variance_ratio"] = Figure(label, ratio**2, error)
+        return widening | {
+            "error_variance": Figure("Error variance at the MLE", sd[0] ** 2),
             "box_jenkins_low": Figure("Box–Jenkins 95% interval, low", mean[-1] - 1.96 * sd[-1]),
             "box_jenkins_high": Figure("Box–Jenkins 95% interval, high", mean[-1] + 1.96 * sd[-1]),
         }

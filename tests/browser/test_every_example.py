@@ -1,0 +1,28 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from wlbviz.analysis.example import CORE
+from wlbviz.examples import catalogue
+
+
+@pytest.mark.parametrize("kind", [k for k in catalogue() if k.group != CORE], ids=lambda k: k.id)
+def test_the_example_opens_and_follows_a_control(visit, kind):
+    visitor = visit(f"example={kind.id}")
+    page, before = visitor.page, visitor.plotted()
+    assert len(before) >= 2
+    expect(page.locator(".wlb-board .wlb-message")).to_have_count(0)
+    page.get_by_role("slider").first.press("ArrowLeft")
+    assert len(visitor.plotted_other_than(before)) == len(before)
+    expect(page.locator("#lesson .wlb-prose").first).to_be_attached()
+    expect(visitor.notice).to_have_count(0)
+    expect(page.get_by_text(re.compile(r"\b(nan|inf)\b|\[\[", re.IGNORECASE))).to_have_count(0)
+
+
+def test_the_picker_groups_the_examples_with_the_core_first(visit):
+    visitor = visit("example=linkage")
+    visitor.page.get_by_role("combobox", name="Example").click()
+    menu = visitor.page.get_by_role("listbox", name="Example")
+    expect(menu.get_by_role("menuitem")).to_have_text([kind.title for kind in catalogue()])
+    assert menu.inner_text().startswith(CORE)
