@@ -39,15 +39,23 @@ class NonlinearRegression(Model):
     """y = curve(β, x) + noise, with the prior 1/σ² integrated out.
 
     The prior on β is |VᵀV|^½, where V holds the curve's derivatives (Bates and Watts 1988),
-    or flat when `invariant_prior` is off.
+    or flat when `invariant_prior` is off. A flat prior often leaves the posterior improper, so
+    `window` can confine it to that many standard errors on each side of the MLE.
     """
 
     def __init__(
-        self, curve: Curve, x: Matrix, y: Vector, start: Vector, *, invariant_prior: bool = True
+        self,
+        curve: Curve,
+        x: Matrix,
+        y: Vector,
+        start: Vector,
+        *,
+        invariant_prior: bool = True,
+        window: float = np.inf,
     ) -> None:
         self.curve, self.x, self.y, self.n = curve, x, y, y.size
         self.box, self.invariant_prior = Box(curve.bounds), invariant_prior
-        self._start = start
+        self._start, self.window = start, window
         self._logged = np.array([low == 0 for low, _ in curve.bounds])
         self._groups, distinct = Groups.of_rows(x.reshape(self.n, -1))
         self._points = distinct.T[:, :, None]
@@ -122,6 +130,13 @@ class NonlinearRegression(Model):
     def mle(self) -> Vector:
         return self.box.from_free(self._optimum[0][None])[0]
 
+    @lazy
+    def limits(self) -> Matrix:
+        """The ends of the prior's support for each parameter (p × 2)."""
+        reach = self.window * self._optimum[1] * np.where(self._logged, self.mle, 1)
+        lowest = np.where(self._logged, 0, -np.inf)
+        return np.column_stack([np.maximum(self.mle - reach, lowest), self.mle + reach])
+
     def fit(self, weights: Matrix) -> Fits:
         start, errors = self._optimum
         data = self._collapse(weights)
@@ -150,9 +165,14 @@ class NonlinearRegression(Model):
         return -self.n / 2 * np.log(self.squared_error(theta))
 
     def log_prior(self, theta: Matrix) -> Vector:
-        if not self.invariant_prior:
-            return super().log_prior(theta)
-        return in_blocks(self._log_volume, theta, 4 * self._groups.count)
+        if self.invariant_prior:
+            values = in_blocks(self._log_volume, theta, 4 * self._groups.count)
+        else:
+            values = super().log_prior(theta)
+        if self.window == np.inf:
+            return values
+        low, high = self.limits.T
+        return np.where(((theta >= low) & (theta <= high)).all(axis=1), values, -np.inf)
 
     def _log_volume(self, theta: Matrix) -> Vector:
         """log |VᵀV|^½ by Gram–Schmidt, which survives nearly parallel columns."""
@@ -179,4 +199,6 @@ class NonlinearRegression(Model):
         spread = np.linspace(0, self.n - 1, extra).round().astype(int)
         x = self.x[np.concatenate([np.tile(np.arange(self.n), rounds), spread])]
         y = self.curve(self.mle[None], x)[0] + self.sigma * rng.standard_normal(n)
-        return NonlinearRegression(self.curve, x, y, self.mle, invariant_prior=self.invariant_prior)
+        return NonlinearRegression(
+            self.curve, x, y, self.mle, invariant_prior=self.invariant_prior, window=self.window
+        )

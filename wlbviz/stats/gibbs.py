@@ -1,0 +1,94 @@
+"""The griddy Gibbs sampler (Ritter and Tanner 1992), with many chains in step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wlbviz.progress import report
+from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+
+
+def draw_from_grid(
+    edges: Vector, log_heights: Matrix, rng: np.random.Generator
+) -> tuple[Vector, Vector]:
+    """One value, and its cell, from the step density in each row of `log_heights`."""
+    widths = np.diff(edges)
+    heights = np.exp(log_heights - log_heights.max(axis=1, keepdims=True))
+    carried = np.cumsum(heights * widths, axis=1)
+    chance, within = rng.random((2, len(carried)))
+    cells = (carried[:, :-1] <= (chance * carried[:, -1])[:, None]).sum(axis=1)
+    return edges[cells] + within * widths[cells], cells
+
+
+@dataclass(frozen=True)
+class Chains:
+    """Independent Markov chains, whose differences give the Monte Carlo error."""
+
+    states: Matrix
+    """Sweeps × chains × parameters."""
+
+    @property
+    def points(self) -> Matrix:
+        return self.states.reshape(-1, self.states.shape[-1])
+
+    @property
+    def mean_error(self) -> Vector:
+        return self._error(self.states)
+
+    @property
+    def sd_error(self) -> Vector:
+        squares = (self.states - self.points.mean(axis=0)) ** 2
+        return self._error(squares) / (2 * self.points.std(axis=0))
+
+    @property
+    def effective_size(self) -> Vector:
+        """The number of independent draws whose mean would be as precise."""
+        return self.points.var(axis=0) / self.mean_error**2
+
+    @property
+    def r_hat(self) -> Vector:
+        """The SD over all the chains ÷ the SD within one (after Gelman and Rubin 1992)."""
+        return np.sqrt(self.points.var(axis=0) / self.states.var(axis=0).mean(axis=0))
+
+    @staticmethod
+    def _error(values: Matrix) -> Vector:
+        return values.mean(axis=0).std(axis=0, ddof=1) / np.sqrt(values.shape[1])
+
+
+def griddy_gibbs(
+    log_density: LogDensity,
+    starts: Matrix,
+    limits: Matrix,
+    *,
+    sweeps: int,
+    burn_in: int,
+    rng: np.random.Generator,
+    cells: int = 32,
+) -> Chains:
+    """One chain from each row of `starts`, for a density that is positive within `limits` (p × 2).
+
+    Each parameter in turn is proposed from its conditional density, tabulated on a grid. A
+    Metropolis–Hastings step (Tierney 1994) removes the grid's error, so the grid can be coarse.
+    """
+    theta = starts.copy()
+    count, p = theta.shape
+    rows, level = np.arange(count), log_density(theta)
+    grids = [np.linspace(low, high, cells + 1) for low, high in limits]
+    states = np.empty((burn_in + sweeps, count, p))
+    for sweep in range(len(states)):
+        report("Gibbs sampling", sweep / len(states))
+        for j, edges in enumerate(grids):
+            table = np.repeat(theta[:, None], cells, axis=1)
+            table[:, :, j] = (edges[1:] + edges[:-1]) / 2
+            heights = log_density(table.reshape(-1, p)).reshape(count, cells)
+            # Without a floor, a chain could not leave a cell whose midpoint is far below it.
+            heights = np.maximum(heights, heights.max(axis=1, keepdims=True) - 8)
+            trial = theta.copy()
+            trial[:, j], new = draw_from_grid(edges, heights, rng)
+            old = np.searchsorted(edges[1:-1], theta[:, j], side="right")
+            trial_level = log_density(trial)
+            gain = trial_level - level + heights[rows, old] - heights[rows, new]
+            moved = gain > -rng.standard_exponential(count)
+            theta[moved], level[moved] = trial[moved], trial_level[moved]
+        states[sweep] = theta
+    return Chains(states[burn_in:])
