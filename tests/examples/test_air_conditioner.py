@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import wlbviz
+from wlbviz.analysis.guides import guide
+from wlbviz.errors import InputError
+from wlbviz.examples.air_conditioner import AirConditioner
+from wlbviz.models.means import ExponentialMean
+
+TRUTH = stats.invgamma(23, scale=1539)
+
+
+def test_the_posterior_is_an_inverse_gamma():
+    found = wlbviz.run("air-conditioner", draws=100).posteriors["exact"]["theta"]
+    assert found.summary.interval == pytest.approx(TRUTH.interval(0.95), rel=1e-4)
+
+
+def test_maximum_entropy_draws_have_the_posteriors_mean_and_spread():
+    result = wlbviz.run("air-conditioner", weights="max-entropy", draws=20_000)
+    draws = result.posteriors["wlb"]["theta"]
+    assert abs(draws.summary.mean - TRUTH.mean()) < 4.5 * draws.errors.mean
+    assert abs(draws.summary.sd - TRUTH.std()) < 4.5 * draws.errors.sd
+    expected = 25 * TRUTH.moment(2) - 24 * TRUTH.mean() ** 2
+    assert result.figures["second_moment"].value == pytest.approx(expected)
+
+
+def test_another_alpha_warns_that_the_moments_no_longer_match():
+    result = wlbviz.run("air-conditioner", weights="max-entropy", alpha=2, draws=100)
+    assert result.cautions[0].brief == "Moments match only at α = 1"
+
+
+def test_times_too_alike_for_the_posteriors_spread_are_refused():
+    with pytest.raises(InputError, match="No Dirichlet weights"):
+        AirConditioner({"weights": "max-entropy"}).scheme(ExponentialMean(np.arange(50.0, 60)))
+
+
+def test_each_verdict_is_the_explained_one_whatever_the_seed():
+    exercises = [step.exercise for step in guide("air-conditioner") if step.exercise]
+    for exercise, explained in zip(exercises, ["It rises"], strict=True):
+        for seed in range(1, 6):
+            numbers = wlbviz.run("air-conditioner", **exercise.settings, seed=seed).numbers()
+            assert exercise.choices[exercise.judge(numbers)] == explained
