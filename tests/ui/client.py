@@ -58,6 +58,7 @@ class Client:
             request_timeout=120,
         )
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)  # as browsers do
         self._reader = asyncio.create_task(self._read())
         await until(lambda: self.document or self.errors)
         assert not self.errors, self.errors

@@ -3,6 +3,7 @@
 import logging
 import os
 from importlib.metadata import version
+from typing import Any
 
 from bokeh.server.urls import per_app_patterns
 from panel.io.server import WSHandler
@@ -37,6 +38,11 @@ class _Socket(WSHandler):
         else:
             _log.warning("Refused a page at %s. See --allow-websocket-origin.", quoted(origin))
             self.send_error(403)
+
+    def open(self, *args: Any, **kwargs: Any) -> Any:
+        # A message is several small frames, and Nagle's algorithm would hold the last for 40 ms.
+        self.set_nodelay(True)
+        return super().open(*args, **kwargs)
 
     def check_origin(self, origin: str) -> bool:
         if "origins" not in self.settings:
