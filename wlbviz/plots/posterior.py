@@ -63,8 +63,10 @@ def posterior_chart(example: BootstrapExample[Any], result: Result) -> Chart:
             charts.line(method, *(frame.curve(found) if found else ((), ())), label=METHODS[method])
         )
 
+    title = "What do the draws say?"
     reading = "No reference answer exists to hold the raw draws against."
     if best := result.best(name):
+        title = "Do the draws match the posterior?"
         ours, theirs = (_spread(d) for d in (raw, result.posteriors[best][name]))
         reading = (
             f"The raw draws spread {ours / theirs:.2f} times as widely as "
@@ -76,7 +78,7 @@ def posterior_chart(example: BootstrapExample[Any], result: Result) -> Chart:
         reading += f" {percent(min(outside, 1))} of the draws lie off the axis."
     if heights.max() > frame.y.high:
         reading += " The tallest bars are cut off."
-    return Chart("Do the draws match the posterior?", reading, frame.x, frame.y, layers)
+    return Chart(title, reading, frame.x, frame.y, layers)
 
 
 def _spread(distribution: Distribution) -> float:
