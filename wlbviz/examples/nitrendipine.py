@@ -130,7 +130,7 @@ class Nitrendipine(BootstrapExample[NonlinearRegression]):
 
     def _curves(self, result: Result) -> Chart:
         model, t = self.model(), DOSE.grid(100)
-        failed = f"{counted(result.raw.failed, 'fit')} of {self.draws:,} found no finite maximum."
+        failed = f"{counted(result.raw.failed, 'fit')} of {self.draws:,} did not converge."
         return Chart(
             "What do the weighted fits look like?",
             f"Each thin curve maximises one weighted likelihood. {failed}",
