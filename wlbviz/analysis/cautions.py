@@ -155,8 +155,9 @@ def _failures(result: Result) -> Caution | None:
     total = failed + len(result.raw.estimates)
     return Caution(
         f"{counted(failed, 'fit')} failed",
-        f"{failed:,} of the {total:,} weighted fits ({percent(failed / total)}) did not converge, "
-        "drifted to infinity or degenerated. They are left out, which thins the raw sample's tails.",
+        f"{failed:,} of the {total:,} weighted fits ({percent(failed / total)}) did not "
+        "converge, drifted to infinity or degenerated. They are left out, which thins the raw "
+        "sample's tails.",
     )
 
 
