@@ -20,6 +20,7 @@ def test_uniform_draws_never_leave_the_largest_value_of_a_pareto_posterior(alpha
     assert set(result.raw.values["theta"]) == {4.6}
     exact = result.posteriors["exact"]["theta"].summary
     assert exact.interval == pytest.approx(stats.pareto(8, scale=4.6).interval(0.95), rel=1e-5)
+    assert result.posteriors["exact"]["theta"].density(np.array([4.5])) == 0
     assert not any("Correct it" in caution.text for caution in result.cautions)
 
 
@@ -39,6 +40,13 @@ def test_the_mixture_has_the_stated_modes_and_the_draws_misjudge_them_tenfold(ca
     assert found["prob_above_exact"] == pytest.approx(above / (above + below), rel=1e-3)
     ratio = found["prob_above_wlb"] / found["prob_above_exact"]
     assert ratio < 0.1 if modes == 2 else ratio > 10
+
+
+def test_the_false_mode_comes_from_slighting_the_smallest_observation():
+    example = Failures({"case": "false-mode"})
+    weights = example.first_weights(example.draws)
+    strays = example.run().raw.values["theta"] > 2
+    assert (weights[strays, 0] < weights[strays].mean(axis=1)).mean() > 0.95
 
 
 def test_many_dimensions_ruin_the_weights_of_draws_with_the_right_spread():

@@ -87,7 +87,7 @@ class Edge(Case):
     label = "Uniform(0, θ)"
     model = Uniform(np.array([0.4, 1.1, 1.9, 2.3, 3.0, 3.4, 3.8, 4.6]))
     views = ("posterior",)
-    span = (4.6, 9)
+    span = (4, 9)
     correctable = False
 
     def figures(self, result: Result) -> dict[str, Figure]:
@@ -227,9 +227,9 @@ class Dimensions(Case):
     sizes = (1, 2, 5, 10, 20, 40)
     _scores = ndtri(_levels(10))
     # This spread gives the raw draws at α = 1 exactly the posterior's variance.
-    model = NormalMeans(np.tile(_scores / _scores.std() * np.sqrt(11 / 10), (sizes[-1], 1)))
+    model = NormalMeans(np.tile(2 + _scores / _scores.std() * np.sqrt(11 / 10), (sizes[-1], 1)))
     views = ("posterior", "cumulative", "rule")
-    span = (-1.2, 1.2)
+    span = (0.8, 3.2)
     work = 2e6
     most_draws = 2000
 

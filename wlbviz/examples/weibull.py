@@ -92,8 +92,8 @@ class Weibull(BootstrapExample[CensoredWeibull]):
             Axis("Time", 0, 1.25 * model.end),
             y,
             [
-                charts.fan("data", *lives, label="Seen working"),
-                charts.line("guide", *unseen, label="Unknown"),
+                charts.line("data", *lives, label="Seen working"),
+                charts.fan("guide", *unseen, label="Unknown"),
                 _test_end(y),
                 charts.points("alarm", seen[failed], row[failed], label="Failure"),
             ],
@@ -143,4 +143,4 @@ class Weibull(BootstrapExample[CensoredWeibull]):
 
 
 def _test_end(y: Axis) -> Layer:
-    return charts.line("information", END, [y.low, y.high], label="End of test")
+    return charts.line("guide", END, [y.low, y.high], label="End of test")

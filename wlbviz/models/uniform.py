@@ -33,5 +33,6 @@ class Uniform(Model):
         return -np.log(theta[:, 0])
 
     def posterior(self) -> Tabulated:
-        theta = self.largest * np.exp(np.linspace(0, 30 / self.n, 8001))
+        # The first point lies just outside the support, so that the density is 0 below it.
+        theta = self.largest * np.exp(np.r_[-1e-12, np.linspace(0, 30 / self.n, 8001)])
         return Tabulated(theta, self.log_posterior(theta[:, None]))
