@@ -85,6 +85,18 @@ def test_maximum_entropy_agrees_with_a_constrained_optimiser():
     assert maximum_entropy(X, 9, 2.5) == pytest.approx(best.x, abs=1e-4)
 
 
+def test_maximum_entropy_finds_parameters_whenever_a_linear_programme_does():
+    rng, outcomes = np.random.default_rng(0), set()
+    for n in [8, 15, 40, 300] * 25:
+        x, sd = rng.exponential(size=n), 1.3 / np.sqrt(n + 1)
+        powers, target = x ** np.arange(3)[:, None], [1, 1.1, 1.1**2 + 1.3**2]
+        shapes = maximum_entropy(x, 1.1, sd)
+        assert (shapes is not None) == optimize.linprog(0 * x, A_eq=powers, b_eq=target).success
+        assert shapes is None or powers @ shapes / n == pytest.approx(target)
+        outcomes.add(shapes is None)
+    assert outcomes == {True, False}
+
+
 @pytest.mark.parametrize(("mean", "sd"), [(21, 1), (0, 1), (9, 3.6), (9, 0.7)])
 def test_moments_out_of_reach_have_no_parameters(mean, sd):
     assert maximum_entropy(X, mean, sd) is None

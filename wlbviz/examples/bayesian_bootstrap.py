@@ -77,7 +77,9 @@ class BayesianBootstrap(BootstrapExample[Nonparametric]):
         return None
 
     def axis(self, quantity: str) -> Axis:
-        return replace(super().axis(quantity), label=f"Population {self.statistic} θ")
+        wide, label = super().axis(quantity), f"Population {self.statistic} θ"
+        data = Axis.around(label, self.model().x, 0.015)
+        return Axis(label, max(wide.low, data.low), min(wide.high, data.high))
 
     def work(self) -> float:
         n = self.model().n
@@ -205,7 +207,11 @@ class BayesianBootstrap(BootstrapExample[Nonparametric]):
         grid = x.grid(321)
         ratio = self.problem().once("profile", lambda: np.exp(model.log_likelihood(grid[:, None])))
         low, high = (result.figures[f"empirical_{end}"].value for end in ("low", "high"))
-        density = truth.density(grid)
+        places, heights = grid, truth.density(grid)
+        if self.statistic == "median":
+            atoms = np.unique(model.x)
+            places = atoms.repeat(3)
+            heights = np.outer(np.diff(truth.cdf(atoms), prepend=0), [0, 1, 0]).ravel()
         return Chart(
             "What if we maximise over the weights?",
             f"Empirical likelihood gives the 95% interval {interval(low, high)}. Averaging over "
@@ -213,7 +219,7 @@ class BayesianBootstrap(BootstrapExample[Nonparametric]):
             x,
             Axis("Height ÷ its maximum", 0, 1.1),
             [
-                charts.line("exact", grid, density / density.max(), label="True posterior"),
+                charts.line("exact", places, heights / heights.max(), label="True posterior"),
                 charts.line("adaptive", grid, ratio, label="Empirical likelihood"),
                 charts.line("alarm", [low, high], np.exp(CUTOFF), label="Its 95% interval"),
             ],

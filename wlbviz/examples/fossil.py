@@ -56,9 +56,9 @@ class Fossil(BootstrapExample[PoissonMean]):
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         model = self.model()
-        counts, member = np.unique(model.x, return_inverse=True)
+        member, names = model.x.clip(max=2).astype(int), ["No fossil", "One", "More"]
         return (
-            sketches.weight_bars(draw, member, [f"Count {c:g}" for c in counts], "square"),
+            sketches.weight_bars(draw, member, names, "square", totalled=True),
             sketches.moved_likelihood(
                 draw, model.weighted_log_likelihood, model.n, model.mle[0], self.axis("theta")
             ),
