@@ -114,6 +114,8 @@ def disagreement(result: Result, method: str, against: str) -> Caution | None:
     advice = {"wlb": "Correct it before use.", "sir": f"Prefer {NAMES['adaptive']}."}.get(
         method, "Try more draws or a larger α."
     )
+    if method == "wlb" and not result.weightings:
+        advice = "Do not read it as the posterior."
     return Caution(
         f"{short} {'misses the truth' if against == 'exact' else 'disagrees with adaptive'}",
         f"{_opening(NAMES[method])} disagrees with {NAMES[against]} by more than Monte Carlo "
