@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
+from statsmodels.genmod.families import Poisson
+from statsmodels.genmod.generalized_linear_model import GLM
 from threadpoolctl import threadpool_limits
 
 import wlbviz
@@ -55,6 +57,29 @@ def bod() -> None:
     compare("SciPy loop ÷ the whole bod result", loop, whole, "target: at least 25")
 
 
+def statsmodels_loop(model: Any, weights: np.ndarray) -> np.ndarray:
+    """Started from the MLE, as the batched fit is."""
+    fits = (GLM(model.y, model.design, Poisson(), var_weights=w) for w in weights)
+    return np.array([glm.fit(start_params=model.mle).params for glm in fits])
+
+
+def solder() -> None:
+    example: Any = find("solder")({"draws": 2000})
+    model, weights = example.model(), example.first_weights(2000)
+    check_agreement(model.fit(weights), statsmodels_loop(model, weights))
+    loop, raw = np.transpose(
+        [
+            (
+                seconds(lambda: statsmodels_loop(model, weights)),
+                seconds(lambda: model.fit(weights), 9),
+            )
+            for _ in range(ROUNDS)
+        ]
+    )
+    compare("statsmodels loop ÷ 2,000 raw solder fits", loop, raw, "target: at least 30")
+
+
 def main() -> None:
     with threadpool_limits(1):
         bod()
+        solder()

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from wlbviz.errors import InputError
-from wlbviz.models.glm import Logistic
+from wlbviz.models.glm import Logistic, Poisson
 from wlbviz.stats.weights import Powered
 
 
@@ -45,3 +45,51 @@ def test_complete_and_quasi_complete_separation_are_refused(x, y):
 def test_weights_that_separate_the_data_give_a_failed_fit():
     fits = logistic([1, 2, 3, 4], [0, 1, 0, 1]).fit(np.array([[1.0, 0, 1, 1], [1, 1, 1, 1]]))
     assert fits.converged.tolist() == [False, True]
+
+
+def counts(size, level):
+    rng = np.random.default_rng(0)
+    indicators = np.arange(size)[:, None] % 12 == np.arange(1, 12)
+    design = np.column_stack([np.ones(size), indicators, np.linspace(1990, 2020, size)])
+    return design, rng.poisson(level * rng.gamma(4, 0.25, size))
+
+
+@pytest.mark.parametrize("level", [3, 1e7])
+@pytest.mark.parametrize("columns", [slice(None), slice(12), [0, 12]])
+def test_poisson_fits_match_a_statsmodels_loop(level, columns):
+    design, y = counts(120, level)
+    design = design[:, columns]
+    model, weights = Poisson(design, y), Powered(1.6)(np.random.default_rng(1), 8, 120)
+    loop = [sm.GLM(y, design, sm.families.Poisson(), var_weights=w).fit().params for w in weights]
+    found = model.fit(weights).estimates
+    np.testing.assert_allclose(found @ design.T, loop @ design.T, atol=1e-5)
+    plain = sm.GLM(y, design, sm.families.Poisson()).fit(tol=1e-12, tol_criterion="params")
+    np.testing.assert_allclose(np.sqrt(np.diag(model.covariance)), plain.bse, rtol=1e-5)
+    assert model.deviance == pytest.approx(plain.deviance)
+    assert model.dispersion == pytest.approx(plain.pearson_chi2 / plain.df_resid)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "cause"),
+    [
+        ([0, 0, 1, 1], [2, 3, 0, 0], "all zero"),
+        ([1, 2, 3], [0, 0, 0], "all zero"),
+        ([1, 2, 3], [0, 0, 4], "all zero"),
+        ([2, 2, 2], [1, 0, 4], "collinear"),
+        ([1, 2, 3], [1, -1, 4], "whole numbers"),
+        ([1, 2, 3], [1, 0.5, 4], "whole numbers"),
+    ],
+)
+def test_counts_without_one_finite_maximum_are_refused(x, y, cause):
+    with pytest.raises(InputError, match=cause):
+        _ = Poisson(sm.add_constant(np.array(x, float), has_constant="add"), np.array(y)).mle
+
+
+def test_one_positive_count_between_zeros_has_a_finite_maximum():
+    model = Poisson(sm.add_constant([1.0, 2, 3]), np.array([0, 6, 0]))
+    assert model.mle == pytest.approx([np.log(2), 0], abs=1e-6)
+
+
+def test_weights_that_leave_a_group_only_zeros_give_a_failed_fit():
+    model = Poisson(sm.add_constant([0.0, 0, 1, 1]), np.array([2, 3, 0, 4]))
+    assert model.fit(np.array([[1.0, 1, 1, 0], [1, 1, 1, 1]])).converged.tolist() == [False, True]

@@ -30,7 +30,9 @@ class Groups:
         terms = weights if values is None else weights * values
         if not self._in_order:
             terms = terms[:, self._order]
-        totals = np.zeros((self.count, len(weights)))
         alone = self._present.size == self.member.size
+        if alone and self._present.size == self.count:
+            return terms.T.astype(float, order="C")
+        totals = np.zeros((self.count, len(weights)))
         totals[self._present] = (terms if alone else np.add.reduceat(terms, self._starts, axis=1)).T
         return totals

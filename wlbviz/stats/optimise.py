@@ -28,17 +28,21 @@ def minimise(
     scale: Vector,
     stride: Vector | float = np.inf,
     reach: Vector | float = np.inf,
+    settled: Vector | float = 0,
 ) -> Fits:
     """Minimise each problem from a common start.
 
     A problem has converged when its full step is negligible beside `scale`, the parameters'
     standard errors. A test on the value would also pass fits that are drifting to infinity.
     No step is longer than `stride`, and a fit that goes further than `reach` has failed.
+    With an exact Hessian, a step leaves an error of about its own square, so the caller may
+    name a `settled` step size that is taken without a further look.
     """
     count = data[0].shape[-1]
     estimates = np.full((start.size, count), np.nan)
     origin, scale = start[:, None], scale[:, None]
     stride, reach = np.reshape(stride, (-1, 1)), np.reshape(reach, (-1, 1))
+    least = np.reshape(settled, (-1, 1))
     active: Vector = np.arange(count)
     theta = np.repeat(origin, count, axis=1)
     length = np.ones(count)
@@ -49,7 +53,7 @@ def minimise(
         slope = (gradient * step).sum(axis=0)
         for _ in range(ITERATIONS):
             moved = np.abs(theta - origin)
-            done = (np.abs(step) <= TOLERANCE * (scale + moved)).all(axis=0)
+            done = (np.abs(step) <= np.maximum(TOLERANCE * (scale + moved), least)).all(axis=0)
             going = ~done & np.isfinite(slope) & (moved <= reach).all(axis=0) & (length > 1e-9)
             if not going.all():
                 estimates[:, active[done]] = (theta + step)[:, done]
