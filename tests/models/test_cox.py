@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.special import logsumexp
+from statsmodels.duration.hazard_regression import PHReg
+from statsmodels.duration.survfunc import SurvfuncRight
+
+from wlbviz.errors import InputError
+from wlbviz.models.cox import Cox, kaplan_meier
+from wlbviz.stats.weights import Powered
+
+
+def tied(n=90):
+    rng = np.random.default_rng(0)
+    design = np.column_stack([rng.normal(size=(n, 2)), rng.random(n) < 0.4])
+    time = np.ceil(rng.exponential(30 * np.exp(-design @ [0.7, 0, -0.5])))
+    return design, np.r_[0, time[1:]], np.r_[False, rng.random(n - 1) < 0.7]
+
+
+def by_loop(beta, weights, design, time, event):
+    eta = design @ beta
+    terms = (weights[i] * (eta[i] - logsumexp(eta[time >= time[i]])) for i in np.flatnonzero(event))
+    return sum(terms)
+
+
+def test_the_unweighted_fit_matches_statsmodels_with_breslow_ties():
+    design, time, event = tied()
+    model, theirs = Cox(design, time, event), PHReg(time, design, event, ties="breslow").fit()
+    np.testing.assert_allclose(model.mle, theirs.params, rtol=1e-6)
+    np.testing.assert_allclose(model.covariance, theirs.cov_params(), rtol=1e-6)
+    assert model.log_likelihood(model.mle[None])[0] == pytest.approx(theirs.llf)
+    # statsmodels gives the hazard accumulated just before each event time.
+    before = theirs.baseline_cumulative_hazard[0][2]
+    assert model.survival(model.mle[None], np.zeros(3))[0, :-1] == pytest.approx(before[1:])
+
+
+def test_weights_fall_on_the_factors_and_not_on_the_risk_sets():
+    data = tied(40)
+    weights = Powered(1.6)(np.random.default_rng(1), 3, 40)
+    loop = [minimize(lambda b, w: -by_loop(b, w, *data), np.zeros(3), args=(w,)).x for w in weights]
+    np.testing.assert_allclose(Cox(*data).fit(weights).estimates, loop, atol=1e-4)
+
+
+def test_the_likelihood_is_right_where_risks_underflow():
+    data, beta = tied(), np.array([-900.0, 400, 0])
+    assert Cox(*data).log_likelihood(beta[None])[0] == pytest.approx(
+        by_loop(beta, np.ones(90), *data)
+    )
+
+
+def test_the_units_and_origins_of_predictors_do_not_matter():
+    design, time, event = tied()
+    units, weights = np.array([1e6, 1e-5, 1]), Powered()(np.random.default_rng(1), 5, 90)
+    moved = Cox((design + 2000) * units, time, event).fit(1000 * weights).estimates
+    np.testing.assert_allclose(moved * units, Cox(design, time, event).fit(weights).kept, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("x", "time", "event", "cause"),
+    [
+        ([1, 1, 0, 0], [1, 2, 3, 4], [1, 1, 1, 1], "monotone"),
+        ([1, 0, 1, 0], [1, 2, 3, 4], [1, 0, 1, 0], "monotone"),
+        ([4, 3, 2, 1], [1, 2, 3, 4], [1, 1, 1, 1], "monotone"),
+        ([1, 1, 1, 1], [1, 2, 3, 4], [1, 1, 1, 1], "constant"),
+        ([0, 1, 1, 1], [1, 2, 3, 4], [0, 1, 1, 1], "constant"),
+        ([1, 0, 1, 0], [1, 2, 3, 4], [0, 0, 0, 0], "Every time is censored"),
+        ([1, 0, 1, 0], [1, 2, 3, 4], [1, 2, 1, 2], "1 for an event"),
+        ([1, 0, 1, 0], [1, -2, 3, 4], [1, 1, 1, 1], "from 0 upwards"),
+    ],
+)
+def test_data_without_one_finite_maximum_are_refused(x, time, event, cause):
+    with pytest.raises(InputError, match=cause):
+        _ = Cox(np.array(x, float)[:, None], np.array(time, float), np.array(event)).mle
+
+
+def test_a_tie_between_the_groups_is_enough_for_a_finite_maximum():
+    data = np.array([[1.0], [1], [0], [0]]), np.array([1.0, 2, 2, 3]), np.ones(4)
+    best = minimize(lambda b: -by_loop(b, np.ones(4), *data), [0]).x
+    assert Cox(*data).mle == pytest.approx(best, abs=1e-4)
+
+
+def test_weights_that_make_the_likelihood_monotone_give_a_failed_fit():
+    model = Cox(np.array([[1.0], [0], [1], [0]]), np.arange(1.0, 5), np.ones(4))
+    assert model.fit(np.array([[1.0, 0, 1, 1], [1, 1, 1, 1]])).converged.tolist() == [False, True]
+
+
+def test_simulated_data_recover_the_fit():
+    model = Cox(*tied())
+    large = model.simulate(5000, np.random.default_rng(2))
+    assert (np.abs(large.mle - model.mle) < 4 * np.sqrt(np.diag(large.covariance))).all()
+
+
+def test_kaplan_meier_matches_statsmodels():
+    _, time, event = tied()
+    (times, alive), theirs = kaplan_meier(time, event), SurvfuncRight(time, event)
+    assert alive[np.isin(times, theirs.surv_times)] == pytest.approx(theirs.surv_prob)

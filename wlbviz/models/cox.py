@@ -1,0 +1,161 @@
+"""Proportional hazards by weighted partial likelihood (Cox 1972; Newton 1991, ch. 4)."""
+
+import numpy as np
+
+from wlbviz.errors import InputError
+from wlbviz.lazy import lazy
+from wlbviz.models.base import Model
+from wlbviz.models.groups import Groups
+from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.identification import escapes, has_full_rank
+from wlbviz.stats.optimise import minimise
+from wlbviz.stats.transforms import REAL, Box
+
+
+class Cox(Model):
+    """Right-censored times with hazard ψ(t) exp(xᵀβ), and a flat prior on β.
+
+    The design has no intercept. There is one weight for each subject: it is the power of the
+    factor for that subject's event, so a censored subject's weight is not used. Risk sets are
+    never weighted. Tied events share one risk set (Breslow 1974).
+    """
+
+    def __init__(self, design: Matrix, time: Vector, event: Vector) -> None:
+        if not (np.isfinite(time) & (time >= 0)).all():
+            raise InputError("Survival times must be finite numbers from 0 upwards.")
+        if not np.isin(event, (0, 1)).all():
+            raise InputError("The event indicator must be 1 for an event and 0 for censoring.")
+        if not event.any():
+            raise InputError("Every time is censored. The partial likelihood needs an event.")
+        if not (design.shape[1] and np.isfinite(design).all()):
+            raise InputError("A Cox model needs at least one predictor, with finite values.")
+        self.design, self.time, self.event, self.n = design, time, event.astype(bool), time.size
+        p = design.shape[1]
+        self.box = Box([REAL] * p)
+        self.event_times, tie = np.unique(time[self.event], return_inverse=True)
+        # Latest first, so that each risk set is a leading run and its sums are cumulative.
+        order = np.argsort(-time, kind="stable")[: np.count_nonzero(time >= self.event_times[0])]
+        self._centre = design[order].mean(axis=0)
+        self._x, self._failed = design[order] - self._centre, design[self.event] - self._centre
+        self._ends = np.searchsorted(-time[order], -self.event_times, side="right") - 1
+        self._last = np.searchsorted(self.event_times, time[order], side="right") - 1
+        self._ties = Groups(tie, self.event_times.size)
+        self._observed = self._collapse(np.ones((1, self.n)))
+        self.cost = 8 + 5 * p + p * p / 2
+
+    def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
+        """The weight at each event time (times × draws), and Σ wx over events (p × draws)."""
+        used = weights[:, self.event]
+        return self._ties.total(used), (used @ self._failed).T
+
+    def _risks(self, beta: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+        """Scaled risks (subjects × k), their sum over each risk set, and its unscaled log."""
+        eta = self._x @ beta
+        top = eta.max(axis=0)
+        risk = np.exp(eta - top)
+        total = np.cumsum(risk, axis=0)[self._ends]
+        logs = np.log(np.maximum(total, 1e-290)) + top
+        # Far out, a late risk set underflows beside an earlier subject's risk.
+        if (lost := total[-1] < 1e-290).any():
+            logs[:, lost] = np.logaddexp.accumulate(eta[:, lost], axis=0)[self._ends]
+        return risk, total, logs
+
+    def _objective(
+        self, beta: Matrix, weights: Matrix, wx: Matrix
+    ) -> tuple[Vector, Matrix, Matrix]:
+        risk, total, logs = self._risks(beta)
+        value = np.einsum("tk,tk->k", weights, logs) - np.einsum("pk,pk->k", wx, beta)
+        expected = risk * np.cumsum(weights / total, axis=0)[self._last]
+        means = np.cumsum(self._x.T[:, :, None] * risk, axis=1)[:, self._ends] / total
+        squares = np.array([(self._x.T * column) @ expected for column in self._x.T])
+        curvature = squares - np.einsum("ptk,qtk->pqk", means * weights, means)
+        # Once one subject fills each risk set, the gradient rounds to zero and mimics a maximum.
+        flat = np.einsum("ppk->pk", curvature) <= 1e-12 * np.einsum("ppk->pk", squares)
+        curvature[:, :, flat.any(axis=0)] = np.nan
+        return value, self._x.T @ expected - wx, curvature
+
+    def _check_maximum(self) -> None:
+        # Along a direction of escape, each event has the top risk of its set. One leader for
+        # each time, chained to the next, states that in O(n) inequalities.
+        leaders = np.empty((self.event_times.size, self._x.shape[1]))
+        leaders[self._ties.member] = self._failed
+        gaps = np.vstack(
+            [
+                leaders[self._last] - self._x,
+                leaders[:-1] - leaders[1:],
+                self._failed - leaders[self._ties.member],
+            ]
+        )
+        if not has_full_rank(gaps):
+            raise InputError(
+                "The predictors are collinear or constant among the subjects at risk, so the "
+                "coefficients are not determined. Each must vary, and there is no intercept."
+            )
+        if escapes(gaps):
+            raise InputError(
+                "The partial likelihood is monotone: the predictors put the events in perfect "
+                "order, so a coefficient is infinite. Each group needs an event while others "
+                "are at risk."
+            )
+
+    @lazy
+    def mle(self) -> Vector:
+        self._check_maximum()
+        spread = self._x.std(axis=0)
+        fit = minimise(
+            self._objective,
+            self._observed,
+            start=np.zeros(spread.size),
+            scale=1e-3 / spread,
+            stride=3 / spread,
+        )
+        if not fit.converged[0]:
+            raise InputError("The partial likelihood fit of these data does not converge.")
+        return fit.estimates[0]
+
+    @lazy
+    def covariance(self) -> Matrix:
+        return np.linalg.inv(self._objective(self.mle[:, None], *self._observed)[2][:, :, 0])
+
+    def fit(self, weights: Matrix) -> Fits:
+        errors = np.sqrt(np.diag(self.covariance))
+
+        def block(rows: Matrix) -> Matrix:
+            data = self._collapse(rows)
+            return minimise(
+                self._objective, data, start=self.mle, scale=errors, reach=1000 * errors
+            ).estimates
+
+        estimates = in_blocks(block, weights, self._x.size, "Fitting")
+        return Fits(estimates, np.isfinite(estimates.sum(axis=1)))
+
+    def log_likelihood(self, theta: Matrix) -> Vector:
+        return self.weighted_log_likelihood(theta, np.ones((1, self.n)))[:, 0]
+
+    def weighted_log_likelihood(self, theta: Matrix, weights: Matrix) -> Matrix:
+        """The log partial likelihood at each row of `theta` under each row of `weights`."""
+        totals, wx = self._collapse(weights)
+        return in_blocks(lambda b: b @ wx - self._risks(b.T)[2].T @ totals, theta, len(self._x))
+
+    def survival(self, theta: Matrix, covariates: Vector) -> Matrix:
+        """Breslow's survival curve at `event_times` for one subject, for each row of `theta`."""
+        relative = np.exp(theta @ (covariates - self._centre) - self._risks(theta.T)[2])
+        return np.exp(-np.cumsum(self._observed[0] * relative, axis=0)).T
+
+    def simulate(self, n: int, rng: np.random.Generator) -> "Cox":
+        """A constant baseline hazard and a constant rate of censoring, both fitted to the data."""
+        risk = np.exp((self.design - self._centre) @ self.mle)
+        exposure = self.time if self.time.any() else np.ones(self.n)
+        rows = np.arange(n) % self.n
+        failure = rng.exponential(exposure @ risk / self.event.sum() / risk[rows])
+        censored = self.n - self.event.sum()
+        leaving = rng.exponential(exposure.sum() / censored, n) if censored else np.inf
+        return Cox(self.design[rows], np.minimum(failure, leaving), failure <= leaving)
+
+
+def kaplan_meier(time: Vector, event: Vector) -> tuple[Vector, Vector]:
+    """The distinct times, and the product-limit estimate of surviving beyond each."""
+    times, member, counts = np.unique(time, return_inverse=True, return_counts=True)
+    at_risk = np.cumsum(counts[::-1])[::-1]
+    return times, np.cumprod(1 - np.bincount(member, event) / at_risk)
