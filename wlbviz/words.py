@@ -23,9 +23,9 @@ def number(value: float | None, digits: int = 3, *, beside: float | None = None)
     return text.replace("-", "−")
 
 
-def interval(low: float, high: float, *, whole: bool = False) -> str:
-    """Both ends to the same decimals, enough to tell them apart."""
-    width = 1e3 if whole else (high - low) * 1.5
+def interval(low: float, high: float, *, whole: bool = False, beside: float = 0) -> str:
+    """Both ends to the same decimals, enough to tell them apart or to read `beside` a width."""
+    width = 1e3 if whole else (beside or high - low) * 1.5
     return f"({number(low, beside=width)}, {number(high, beside=width)})"
 
 

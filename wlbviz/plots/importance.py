@@ -57,10 +57,11 @@ def rule_chart(example: BootstrapExample[Any], result: Result) -> Chart:
         distance, weight = rule.distances, sample.weights * sample.weights.size
         heavy, limit, dimensions = rule.heavy, rule.limit, sample.points.shape[1]
         count = f"the {heavy.sum():,} heaviest draws" if heavy.sum() > 1 else "the heaviest draw"
+        some = "" if rule.outside == heavy.sum() else f"{rule.outside:,} of "
         reading = (
             f"Yes, it passes: the 90% line encloses {count}."
             if rule.passes
-            else f"No, it fails: the 90% line leaves out {rule.outside:,} of {count}."
+            else f"No, it fails: the 90% line leaves out {some}{count}."
         )
         if rule.correlation is not None:
             verdict = "passes" if rule.correlation_passes else "fails"

@@ -89,11 +89,12 @@ def _intervals(example: Example, result: Result) -> str:
     if name not in result.quantities:
         return ""
     quantity = result.quantities[name]
+    ends = {m: d[name].summary.interval for m, d in result.posteriors.items() if name in d}
+    width = max(high - low for low, high in ends.values())
     parts = [
         f'<span class="wlb-answer" style="--colour:var(--wlb-{method})">{METHODS[method]} '
-        f"{interval(*found[name].summary.interval, whole=quantity.whole)}</span>"
-        for method, found in result.posteriors.items()
-        if name in found
+        f"{interval(low, high, whole=quantity.whole, beside=width)}</span>"
+        for method, (low, high) in ends.items()
     ]
     return f"95% intervals for {escape(quantity.symbol)}: {' '.join(parts)}"
 
