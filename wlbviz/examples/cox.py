@@ -87,7 +87,7 @@ class Leukaemia(BootstrapExample[Cox]):
             times, alive = kaplan_meier(model.time[own], model.event[own])
             steps = _stairs(times, alive[None], times[-1])
             observed.append(charts.line("data", *steps, label="" if group else "Kaplan–Meier"))
-            at, lift = (0.12, -0.25) if group else (0.5, 0.2)
+            at, lift = (0.12, -0.25) if group else (0.5, 0.3)
             height = np.clip(np.interp(at * end, times, alive) + lift, 0.05, 1)
             names.append(charts.labels("data", at * end, height, text=[name]))
         low, high = np.exp(result.posteriors["wlb"]["control"].quantile(np.array([0.025, 0.975])))

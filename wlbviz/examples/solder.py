@@ -28,6 +28,10 @@ EFFECTS = {
 MOST_DRAWS = 2000
 
 
+def _log_axis(label: str, low: float, high: float, marks: Sequence[float]) -> Axis:
+    return Axis(label, low, high, log=True, ticks=tuple((mark, f"{mark:g}") for mark in marks))
+
+
 class Solder(BootstrapExample[Poisson]):
     id, group, order = "solder", PAPER, 12
     title = "Solder skips"
@@ -79,7 +83,7 @@ class Solder(BootstrapExample[Poisson]):
         names = ["Thick solder", "Thin solder"]
         shifts = sketches.shifts(draw, model.mle, self.typical().estimates)
         reading = f"One weighted fit moves all {model.mle.size} coefficients; the first is for "
-        reading += f"thin solder. Here {draw.told({'thin': 'that effect'})}."
+        reading += f"thin solder. Here {draw.told({'thin': 'the effect'})}."
         return (
             sketches.weight_bars(draw, thin, names, "count", totalled=True),
             Chart("", reading, shifts.x, shifts.y, shifts.layers),
@@ -91,7 +95,7 @@ class Solder(BootstrapExample[Poisson]):
     def _weights(self, result: Result) -> Chart:
         """The paper's Fig. 8, with the posterior's interval added."""
         name, title = self.quantity, "Where do SIR's heavy weights fall?"
-        x, y = self.axis(name), Axis("SIR weight ÷ mean weight", 1e-3, 100, log=True)
+        x, y = self.axis(name), _log_axis("SIR weight ÷ mean weight", 1e-3, 100, (0.01, 0.1, 1, 10))
         values = weights = np.empty(0)
         reading, message = "", "Too few draws for SIR in 18 dimensions."
         limits = np.array(self.reference(name).summary.interval)
@@ -118,7 +122,8 @@ class Solder(BootstrapExample[Poisson]):
     def _spreads(self, result: Result) -> Chart:
         """Each method's standard deviations, against the normal approximation's."""
         errors = np.sqrt(np.diag(self.model().covariance))
-        place, y = np.arange(1.0, errors.size + 1), Axis("SD ÷ standard error", 0.1, 10, log=True)
+        place = np.arange(1.0, errors.size + 1)
+        y = _log_axis("SD ÷ standard error", 0.2, 7, (0.25, 0.5, 1, 2, 4))
         ratios = {
             method: np.array([found[name].summary.sd for name in self.quantities]) / errors
             for method, found in result.posteriors.items()
@@ -131,7 +136,7 @@ class Solder(BootstrapExample[Poisson]):
             shown = ratio.clip(1.1 * y.low, 0.9 * y.high)
             layers.append(charts.points(method, place[: ratio.size], shown, label=label))
             told += [f"{label} {number(float(np.median(ratio)), 2)}"] if ratio.size else []
-        ticks = ((1, "Thin"), (2.5, "Opening"), (5, "Mask"), (11, "Pad"), (16.5, "Panel"))
+        ticks = ((1, "Thin"), (3, "Opening"), (5.5, "Mask"), (11, "Pad"), (16.5, "Panel"))
         return Chart(
             "Is the spread right for every coefficient?",
             f"The posterior is nearly normal, so the right ratio is 1. Medians: {', '.join(told)}.",
