@@ -45,6 +45,8 @@ class Example(param.Parameterized):
     """Its place in the picker."""
     views: tuple[View, ...] = ()
     """The standard plots that have meaning here. With fewer than four, the pictures join them."""
+    private: ClassVar[bool] = False
+    """A visitor's own data, which must stay out of shared caches and links."""
     omitted: ClassVar[tuple[str, ...]] = ()
     """Inherited settings that have no meaning here."""
     quantities: ClassVar[Mapping[str, Quantity]] = {}
@@ -121,6 +123,10 @@ class Example(param.Parameterized):
     def pictures(self, result: Result) -> Sequence[Chart]:
         """The example's own charts."""
         raise NotImplementedError
+
+    def snippet(self) -> str | None:
+        """Python that reproduces the result, if `wlbviz.run` cannot."""
+        return None
 
     def defaults(self) -> dict[str, Any]:
         """What each setting that is left as None stands for."""
