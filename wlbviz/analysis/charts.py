@@ -31,7 +31,7 @@ class Layer:
 
     @property
     def is_empty(self) -> bool:
-        return not next(iter(self.columns.values())).size
+        return bool(np.isnan(self.columns["top" if self.mark == "bars" else "y"]).all())
 
 
 @dataclass(frozen=True)
