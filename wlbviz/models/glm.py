@@ -12,6 +12,7 @@ from wlbviz.models.base import Model
 from wlbviz.models.groups import Groups
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
 from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.cluster_weights import Averaged
 from wlbviz.stats.identification import escapes, has_full_rank
 from wlbviz.stats.optimise import minimise
 from wlbviz.stats.transforms import REAL, Box
@@ -148,6 +149,37 @@ class Logistic(Glm):
     def simulate(self, n: int, rng: np.random.Generator) -> "Logistic":
         design = self._rows[np.arange(n) % len(self._rows)]
         return Logistic(design, (rng.random(n) < self.cumulant(design @ self.mle)[1]) * 1.0)
+
+
+class Binomial(Logistic):
+    """Successes out of trials, with one weight for each trial.
+
+    A fit needs only the mean weight of each row's successes and of its failures. So those
+    cells are the `n` observations here, and their weights MUST come from `scheme(alpha)`.
+    To weight by cluster instead, use `Clustered(alpha, member[model.row])`.
+    """
+
+    def __init__(self, design: Matrix, successes: Vector, trials: Vector) -> None:
+        cells = np.column_stack([successes, trials - successes]).astype(float)
+        if not (np.isfinite(cells) & (cells >= 0) & (cells == np.round(cells))).all():
+            raise InputError(
+                "Successes and trials must be whole numbers, with successes from 0 up to trials."
+            )
+        if not cells.any():
+            raise InputError("Every row has 0 trials. A binomial model needs at least one.")
+        self.successes, self.trials = successes, trials
+        self.row, failed = np.nonzero(cells)
+        """The row of the data that each cell belongs to."""
+        self.counts = cells[self.row, failed]
+        super().__init__(design[self.row], 1.0 - failed)
+        self.cost += 2
+
+    def scheme(self, alpha: float) -> Averaged:
+        """The cells' weights when each trial has its own Y^α."""
+        return Averaged(alpha, self.counts)
+
+    def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
+        return super()._collapse(weights * self.counts)
 
 
 class Poisson(Glm):
