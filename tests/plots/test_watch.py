@@ -41,7 +41,7 @@ def test_only_the_arrays_change_from_step_to_step(name, settings):
         assert len({tuple((c.x, c.y, Shape.of(c)) for c in step) for step in steps}) == 1
         for step in steps:
             assert all(c.title and c.reading and "n/a" not in c.reading for c in step)
-            assert json.loads(frame(step).cards, parse_constant=pytest.fail)
+            assert len(json.loads(frame(step).cards, parse_constant=pytest.fail)) == len(step)
 
 
 def test_the_weights_shown_give_the_maximum_shown_and_the_results_draw():
