@@ -47,6 +47,13 @@ def build_parser() -> Parser:
     run.add_argument("--json", action="store_true", help="print JSON in place of tables")
     run.set_defaults(action=commands.run)
 
+    fit = sub.add_parser("fit", help="bootstrap a formula on a file of your own")
+    _add_model(fit)
+    _add_settings(fit)
+    fit.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    fit.add_argument("--out", metavar="FILE", help="also write the draws (.csv) or a page (.html)")
+    fit.set_defaults(action=commands.fit)
+
     export = sub.add_parser("export", help="write pages that work without a server")
     export.add_argument("example", nargs="?", metavar="EXAMPLE")
     target = export.add_mutually_exclusive_group(required=True)
@@ -61,6 +68,34 @@ def build_parser() -> Parser:
     reproduce.add_argument("examples", nargs="*", metavar="EXAMPLE", help="default: all")
     reproduce.set_defaults(action=commands.reproduce)
     return parser
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a table: CSV, TSV, text or a workbook")
+    add("--formula", required=True, metavar="F", help="for instance: 'y ~ x + group'")
+    add(
+        "--family", default="normal", help="normal (default), binomial, poisson, nonlinear, ar, cox"
+    )
+    add(
+        "--start",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a nonlinear parameter's starting value; may be repeated",
+    )
+    add("--order", type=int, default=1, metavar="P", help="an autoregression's order (default: 1)")
+    add(
+        "--prior",
+        action="append",
+        default=[],
+        metavar="PRIOR",
+        help="'NAME=normal(MEAN, SD)' in place of a flat prior; may be repeated",
+    )
+    add("--cluster", metavar="COLUMN", help="give one weight to each value of this column")
+    add("--block", type=int, default=1, metavar="L", help="weight rows in blocks of this length")
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or , (default: detected)")
+    add("--encoding", metavar="E", help="for instance: cp1252 (default: detected)")
 
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""What each command does. Panel is imported only by those that need it."""
+"""What each command does. Panel and pandas are imported only by those that need them."""
 
 import json
 import os
@@ -8,6 +8,7 @@ from typing import Any
 
 from wlbviz.analysis import published, settings
 from wlbviz.analysis.example import Example
+from wlbviz.analysis.result import Result
 from wlbviz.analysis.tables import Table
 from wlbviz.cli import terminal
 from wlbviz.errors import InputError
@@ -43,7 +44,17 @@ def run(options: Namespace) -> None:
     example = find(options.example)(given_settings(options))
     with terminal.showing_progress():
         result = example.run()
-    if options.json:
+    show(example, result, as_json=options.json)
+
+
+def fit(options: Namespace) -> None:
+    from wlbviz.cli import fitting
+
+    fitting.fit(options)
+
+
+def show(example: Example, result: Result, *, as_json: bool) -> None:
+    if as_json:
         _print_json(result.to_dict())
     else:
         print(terminal.result_text(example, result))

@@ -24,6 +24,14 @@ def check_folder(path: Path) -> None:
         _probe(next(folder for folder in (whole, *whole.parents) if folder.exists()))
 
 
+def same(path: Path, other: Path) -> bool:
+    """Whether both lead to one existing file, through any link."""
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):
+        return False
+
+
 def write(texts: Mapping[Path, str]) -> None:
     """Draft every file beside its target, and only then move the drafts into place."""
     drafts: dict[Path, Path] = {}

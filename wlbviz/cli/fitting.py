@@ -1,0 +1,61 @@
+"""`wlbviz fit`: a formula and a file of the user's own."""
+
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from wlbviz.analysis.example import Example
+from wlbviz.analysis.result import Result
+from wlbviz.analysis.takeaway import draws_csv
+from wlbviz.cli import commands, terminal
+from wlbviz.errors import InputError
+from wlbviz.export import files
+from wlbviz.own.example import own_example
+from wlbviz.own.reader import read_file
+from wlbviz.own.specification import Specification, read_priors, read_start
+from wlbviz.words import quoted
+
+
+def fit(options: Namespace) -> None:
+    given = commands.given_settings(options)
+    specification = Specification(
+        options.formula,
+        family=options.family,
+        start=read_start(", ".join(options.start)),
+        order=options.order,
+        priors=read_priors("; ".join(options.prior)),
+        cluster=options.cluster,
+        block=options.block,
+    )
+    out = None if options.out is None else _target(options.out, Path(options.file))
+    table = read_file(options.file, decimal=options.decimal, encoding=options.encoding)
+    with terminal.showing_progress():
+        example = own_example(table, specification)(given)
+        result = example.run()
+        if out:
+            files.write({out: _contents(out, example, result)})
+    unsaid = [note for note in (table.how, *table.notes) if note not in " ".join(result.notes)]
+    commands.show(example, replace(result, notes=(*unsaid, *result.notes)), as_json=options.json)
+    if out:
+        print(f"Wrote {out}.", file=sys.stderr)
+
+
+def _target(name: str, source: Path) -> Path:
+    if not name.lower().endswith((".csv", ".html")):
+        raise InputError(
+            f"--out must end in .csv, for the draws, or .html, for a page, not {quoted(name)}."
+        )
+    files.check_file(path := Path(name))
+    if files.same(path, source):
+        raise InputError(f"--out {quoted(name)} is the data file itself. Choose another name.")
+    return path
+
+
+def _contents(path: Path, example: Example, result: Result) -> str:
+    if path.name.lower().endswith(".csv"):
+        return draws_csv(example, result)
+
+    from wlbviz.export import pages
+
+    return pages.page(example)
