@@ -3,7 +3,8 @@
 Only the names in `__all__` are public.
 """
 
-from wlbviz.api import run
+from wlbviz.analysis.result import Result
+from wlbviz.api import explore, run, wlb
 from wlbviz.errors import InputError
 
-__all__ = ["InputError", "run"]
+__all__ = ["InputError", "Result", "explore", "run", "wlb"]

@@ -1,8 +1,14 @@
 """The library's entry points."""
 
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
+from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import Result
+from wlbviz.errors import InputError
 from wlbviz.examples import find
 
 
@@ -18,6 +24,120 @@ def run(
     Returns a result whose `to_dict()` is what `wlbviz run --json` prints. Raises `InputError`
     for an unknown example or a setting that cannot be used.
     """
-    common = {"alpha": alpha, "draws": draws, "seed": seed}
-    given = {name: value for name, value in common.items() if value is not None}
-    return find(example)(given | settings).run()
+    return _result(find(example)(_given(alpha=alpha, draws=draws, seed=seed) | settings))
+
+
+def wlb(
+    model: str | Callable[[Any, Any], Any] | None = None,
+    data: Any = None,
+    *,
+    family: str | None = None,
+    start: Any = None,
+    order: int | None = None,
+    priors: Mapping[str, tuple[float, float]] | None = None,
+    log_likelihood: Callable[[Any, Any], Any] | None = None,
+    log_posterior: Callable[[Any, Any], Any] | None = None,
+    names: Iterable[str] | None = None,
+    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+    cluster: Any = None,
+    block: int = 1,
+    alpha: float | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+) -> Result:
+    """Bootstrap a model of your own, given in one of three ways.
+
+    - A formula, such as `"y ~ x"`. `data` is a data frame, a dict of columns or a file's path.
+      `family` is normal (the default), binomial, poisson, nonlinear (with `start`), ar (with
+      `order`) or cox. `priors` maps coefficients to the (mean, sd) of a normal prior.
+    - An estimator `f(data, weights)` that returns a number, array, Series or dict. The weights
+      have mean 1. A weighted fit that raises or returns NaN is counted and left out.
+    - `log_likelihood=f(theta, data)`, with one value for each observation, and `start`.
+
+    With functions, `log_posterior=f(theta, data)` is the target of the corrections. Without it,
+    a log-likelihood has a flat prior, and an estimator gives only the raw draws. `theta` is an
+    array, `names` names its entries, and `bounds` maps a name to (low, high).
+
+    `cluster` names a column whose groups share a weight; `block` correlates the weights of
+    neighbouring rows. Raises `InputError` for anything that cannot be used.
+    """
+    if data is None:
+        raise InputError("wlb needs data: wlb(model, data), or wlb(data=…, log_likelihood=…).")
+    for_formulas = _given(family=family, order=order, priors=priors)
+    densities = _given(log_likelihood=log_likelihood, log_posterior=log_posterior)
+    kind: type[Example]
+    if isinstance(model, str):
+        _refuse(densities | _given(names=names, bounds=bounds), "a formula")
+        options = for_formulas | _given(start=start, cluster=cluster, block=block)
+        kind = _formula_example(model, data, options)
+    else:
+        from wlbviz.own.custom import custom_example, members
+        from wlbviz.own.custom_model import CustomModel
+
+        if not (callable(model) or (model is None and log_likelihood is not None)):
+            raise InputError(
+                "model must be a formula or a function f(data, weights), or be left out in "
+                f"favour of log_likelihood. It cannot be {type(model).__name__}."
+            )
+        if wrong := [name for name, function in densities.items() if not callable(function)]:
+            raise InputError(f"{wrong[0]} must be a function f(theta, data).")
+        _refuse(for_formulas, "a function")
+        if model is not None:
+            _refuse(_given(start=start), "an estimator")
+        custom = CustomModel(
+            data,
+            estimator=model,
+            log_likelihood=log_likelihood,
+            log_posterior=log_posterior,
+            start=start,
+            names=names,
+            bounds=bounds,
+        )
+        kind = custom_example(custom, members(data, cluster, custom.n), block)
+    return _result(kind(_given(alpha=alpha, draws=draws, seed=seed)))
+
+
+def explore(what: str | Result, /, **settings: Any) -> Any:
+    """The live view of an example's id or of a result, for a notebook or a Panel app.
+
+    It opens at the result's settings, or the example's defaults, changed by any given here.
+    """
+    if isinstance(what, str):
+        example = find(what)(settings)
+    elif isinstance(what, Result) and what.origin is not None:
+        example = what.origin.changed(**settings)
+    else:
+        raise InputError(
+            f"explore takes an example's id or a result of wlb or run, not {type(what).__name__}."
+        )
+    # By name, so that nothing which imports this package depends on Panel.
+    return import_module("wlbviz.ui.embedded").live_view(example)
+
+
+def _formula_example(formula: str, data: Any, options: dict[str, Any]) -> type[Example]:
+    from wlbviz.own.example import own_example
+    from wlbviz.own.reader import read_file
+    from wlbviz.own.specification import Specification
+    from wlbviz.own.table import Table
+
+    if not isinstance(options.get("cluster", ""), str):
+        raise InputError("With a formula, cluster must be the name of a column.")
+    for name, sample in (("start", '{"a": 1}'), ("priors", '{"x": (0, 2)}')):
+        if not isinstance(options.get(name, {}), Mapping):
+            raise InputError(f"With a formula, {name} must be a dict by name, such as {sample}.")
+    specification = Specification(formula, **options)
+    table = read_file(data) if isinstance(data, str | os.PathLike) else Table.from_frame(data)
+    return own_example(table, specification)
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _refuse(options: Mapping[str, Any], route: str) -> None:
+    if options:
+        raise InputError(f"{next(iter(options))} has no meaning with {route}. Leave it out.")
+
+
+def _result(example: Example) -> Result:
+    return replace(example.run(), origin=example)

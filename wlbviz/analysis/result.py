@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from wlbviz.stats.diagnostics import Health, Rule
 from wlbviz.stats.distributions import LEVELS, Distribution, Summary
 from wlbviz.stats.effective_prior import Ratio
 from wlbviz.stats.importance import Weighted
+
+if TYPE_CHECKING:
+    from wlbviz.analysis.example import Example
 
 METHODS = {
     "wlb": "Raw WLB",
@@ -71,7 +74,10 @@ class Bootstrap:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The answers for one example at one set of settings. `to_dict` is its public face."""
+    """The answers for one example at one set of settings.
+
+    Only `to_dict`, `to_pandas` and `to_arviz` are public.
+    """
 
     example: str
     settings: Mapping[str, Any]
@@ -87,9 +93,37 @@ class Result:
     """The result in a sentence, for an example that has no posterior to state."""
     extra: Any = None
     """Whatever else the example needs for its pictures."""
+    origin: "Example | None" = None
+    """The example that made it, if it came through the library's entry points."""
 
     def __repr__(self) -> str:
-        return f"<Result of {self.example} with {dict(self.settings)}>"
+        from wlbviz.analysis import conversions
+
+        return conversions.to_text(self, self._title)
+
+    def _repr_html_(self) -> str:
+        from wlbviz.analysis import conversions
+
+        return conversions.to_html(self, self._title)
+
+    @property
+    def _title(self) -> str:
+        return self.origin.title if self.origin else self.example
+
+    def to_pandas(self, method: str = "wlb") -> Any:
+        """A data frame of draws. Those of "sir" and "adaptive" end in a `weight` column."""
+        from wlbviz.analysis import conversions
+
+        return conversions.to_pandas(self, method)
+
+    def to_arviz(self, method: str | None = None) -> Any:
+        """An ArviZ tree of one chain: by default "adaptive" if there is one, or else "wlb".
+
+        Weighted draws are resampled. Needs the extra `wlbviz[arviz]`.
+        """
+        from wlbviz.analysis import conversions
+
+        return conversions.to_arviz(self, method)
 
     @property
     def raw(self) -> Bootstrap:

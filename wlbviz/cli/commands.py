@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from wlbviz.analysis import published, settings
+from wlbviz.analysis.conversions import table_text
 from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.tables import Table
@@ -37,7 +38,7 @@ def list_examples(options: Namespace) -> None:
         _print_json([_describe(example) for example in examples])
     else:
         rows = [[example.id, example.title, example.source] for example in examples]
-        print(terminal.table_text(Table("", ["Example", "Title", "Source"], rows), align="<"))
+        print(table_text(Table("", ["Example", "Title", "Source"], rows), align="<"))
 
 
 def run(options: Namespace) -> None:

@@ -3,51 +3,22 @@
 import sys
 import textwrap
 import time
-import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from wlbviz.analysis.conversions import table_text, to_text
 from wlbviz.analysis.example import Example
 from wlbviz.analysis.published import Reproduced
 from wlbviz.analysis.result import Result
-from wlbviz.analysis.settings import as_text
-from wlbviz.analysis.tables import Table, tables
+from wlbviz.analysis.tables import Table
 from wlbviz.progress import listening
 from wlbviz.words import number
 
 QUIET_SECONDS = 2.0
 
 
-def table_text(table: Table, align: str = ">") -> str:
-    rows = [table.header, *table.rows]
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            f"{cell:{align if i else '<'}{width + len(cell) - _width(cell)}}"
-            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-    return "\n".join(filter(None, [table.caption, *lines]))
-
-
-def _width(text: str) -> int:
-    return sum(not unicodedata.combining(character) for character in text)
-
-
 def result_text(example: Example, result: Result) -> str:
-    used = "  ".join(f"{name}={as_text(value)}" for name, value in result.settings.items())
-    remarks = [
-        "Figures after ± are Monte Carlo standard errors.",
-        *result.notes,
-        *(f"Warning: {caution.text}" for caution in result.cautions),
-    ]
-    parts = [
-        f"{example.title} ({example.source})\n{used}",
-        *map(table_text, tables(result, list(result.quantities))),
-        "\n".join(textwrap.fill(remark, 100, subsequent_indent="  ") for remark in remarks),
-    ]
-    return "\n\n".join(parts)
+    return to_text(result, f"{example.title} ({example.source})", most=None)
 
 
 def reproduced_text(kind: type[Example], rows: Sequence[Reproduced]) -> str:

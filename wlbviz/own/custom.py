@@ -1,0 +1,148 @@
+"""The WLB pipeline around a user's own Python functions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from wlbviz.analysis import cautions
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Chart
+from wlbviz.analysis.example import draws_setting
+from wlbviz.analysis.problem import Problem, Quantity
+from wlbviz.analysis.result import Bootstrap, Caution, Result
+from wlbviz.errors import InputError
+from wlbviz.own.custom_model import CustomModel
+from wlbviz.own.estimator import Estimator
+from wlbviz.stats.arrays import Vector
+from wlbviz.stats.block_weights import Blocked
+from wlbviz.stats.cluster_weights import Clustered
+from wlbviz.stats.distributions import Distribution
+from wlbviz.stats.weights import Scheme
+from wlbviz.words import quoted, suggestion
+
+
+class _WithoutLikelihood(Problem):
+    """The effective prior divides by the likelihood, so here only the posterior can serve."""
+
+    @property
+    def is_scalar(self) -> bool:
+        return False
+
+
+class CustomExample(BootstrapExample[CustomModel]):
+    id = "your-model"
+    title = "Your model"
+    source = "your own Python functions"
+    private = True
+    omitted: ClassVar[tuple[str, ...]] = ("n",)
+    posed: ClassVar[Problem]
+    member: ClassVar[Vector | None]
+    block: ClassVar[int]
+
+    draws = draws_setting(2000)
+
+    def problem(self) -> Problem:
+        return self.posed
+
+    def scheme(self, model: CustomModel) -> Scheme:
+        if self.member is not None:
+            return Clustered(self.alpha, self.member)
+        return Blocked(self.block, self.alpha)
+
+    def exact_posterior(self, model: CustomModel) -> Mapping[str, Distribution]:
+        # A grid over two parameters could take millions of calls to the user's function.
+        return super().exact_posterior(model) if self.corrected and model.mle.size == 1 else {}
+
+    def raw_draws(self, problem: Problem) -> Bootstrap:
+        try:
+            return super().raw_draws(problem)
+        except InputError as error:
+            raise InputError(f"{error} {self._fault(0)}".strip()) from None
+
+    def _fault(self, draw: int) -> str:
+        fitter = self.model().fitter
+        return fitter.fault(self.weights_behind(draw)) if isinstance(fitter, Estimator) else ""
+
+    def own_cautions(self, result: Result) -> Sequence[Caution]:
+        found = cautions.boundary(result)
+        if not np.ptp(result.raw.estimates, axis=0).any():
+            text = "Every draw is the same. Check that the estimator uses its weights."
+            found.insert(0, Caution("The weights have no effect", text))
+        return found
+
+    def own_notes(self, result: Result) -> Sequence[str]:
+        notes = []
+        if not self.corrected:
+            notes.append(
+                "These are raw WLB draws, neither corrected nor diagnosed. Pass log_posterior "
+                "for both."
+            )
+        elif not self.model().posterior:
+            notes.append("The prior is flat on the parameters as given, within their bounds.")
+        if self.corrected and (self.member is not None or self.block > 1):
+            notes.append(
+                "Only the raw WLB allows for the clusters or blocks. The corrections lead back to "
+                "the posterior as given."
+            )
+        if result.raw.failed:
+            notes.append(self._fault(int(np.argmin(result.raw.converged))))
+        return [note for note in notes if note]
+
+    def compute(self) -> Result:
+        result = super().compute()
+        if result.raw.problem.model.mle.size == 1:
+            return result
+        # Quadrature was never tried, so its absence says nothing about the posterior's shape.
+        kept = tuple(c for c in result.cautions if c.brief != "No true posterior")
+        return replace(result, cautions=kept)
+
+    def pictures(self, result: Result) -> Sequence[Chart]:
+        return ()
+
+
+def custom_example(model: CustomModel, member: Vector | None, block: int) -> type[CustomExample]:
+    """A class for this one model, whose instances take only the usual settings."""
+    if not isinstance(block, Integral) or not 1 <= block < model.n:
+        raise InputError(
+            f"block must be a whole number from 1 to {model.n - 1:,}, not {quoted(block)}."
+        )
+    if member is not None and block > 1:
+        raise InputError("Weights go by cluster or by block, not both.")
+    bounds = zip(model.names, model.box.bounds, strict=True)
+    quantities = {name: Quantity(name, name, limits) for name, limits in bounds}
+    mle = dict(zip(model.names, model.mle.tolist(), strict=True))
+    kind = Problem if model.likelihood else _WithoutLikelihood
+    facts: dict[str, Any] = {
+        "posed": kind(model, False, quantities, mle),
+        "quantities": quantities,
+        "member": member,
+        "block": int(block),
+    }
+    if not (model.likelihood or model.posterior):
+        facts |= {"corrected": False, "views": ("posterior",), "omitted": ("n", "resamples")}
+    return type("CustomExample", (CustomExample,), facts)
+
+
+def members(data: Any, cluster: Any, n: int) -> Vector | None:
+    """Each observation's cluster, from a column's name or from the labels themselves."""
+    if cluster is None:
+        return None
+    if isinstance(cluster, str):
+        columns = list(data) if isinstance(data, Mapping | pd.DataFrame) else []
+        if cluster not in columns:
+            hint = suggestion(cluster, map(str, columns))
+            raise InputError(f"data has no column {quoted(cluster)} to cluster by.{hint}")
+        cluster = data[cluster]
+    labels = np.asarray(cluster, dtype=object)
+    if labels.shape != (n,):
+        raise InputError(f"cluster must be a column's name, or {n:,} labels: one for each row.")
+    member, found = pd.factorize(labels, sort=False)
+    if (member < 0).any():
+        raise InputError("Some cluster labels are missing. Fill them in, or drop those rows.")
+    if len(found) < 2:
+        raise InputError("There must be at least 2 clusters, and every row is in the same one.")
+    return member
