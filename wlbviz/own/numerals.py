@@ -1,0 +1,56 @@
+"""Numbers as people write them: decimal marks, grouped digits and missing values."""
+
+import re
+
+# A workbook or a data frame holds true numbers, which no decimal mark may reinterpret.
+Cell = str | float
+
+BLANKS = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "#n/a", "#na", "#nv", "<na>", "\\n"})
+DASHES = frozenset({".", "..", "...", "?", "-", "--", "---", "–", "—", "−"})
+# Among labels, these words may be real levels ("none" for no treatment).
+MISSING = BLANKS | DASHES | {"none", "missing", "unknown", "nil", "n.a", "nd", "n.d.", "k.a."}
+
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
+_SIGNS = str.maketrans("−–‐‑’", "----'")
+_OTHER = {".": ",", ",": "."}
+
+
+def _pattern(mark: str) -> re.Pattern[str]:
+    other = _OTHER[mark]
+    grouped = rf"[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
+    body = rf"(?:\d+|{grouped})(?:[{mark}]\d+{'|[.]' if mark == '.' else ''})?|[{mark}]\d+"
+    return re.compile(rf"[+-]?(?:{body})(?:[eE][+-]?\d+)?")
+
+
+_NUMBER = {mark: _pattern(mark) for mark in _OTHER}
+
+
+def tidy(cell: Cell) -> str:
+    """The cell as text, without stray, doubled or invisible spaces."""
+    if not isinstance(cell, str):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    return " ".join((cell if cell.isascii() else _INVISIBLE.sub("", cell)).split())
+
+
+def number(text: str, mark: str) -> float | None:
+    """The value of tidy text under one decimal mark, or None if it is no number."""
+    if not text.isascii():
+        text = text.translate(_SIGNS)
+    if not _NUMBER[mark].fullmatch(text):
+        return None
+    return float(text.replace(_OTHER[mark], "").replace(" ", "").replace("'", "").replace(",", "."))
+
+
+def is_number(text: str) -> bool:
+    """Whether tidy text is a number under either decimal mark."""
+    return number(text, ".") is not None or number(text, ",") is not None
+
+
+def is_word(text: str) -> bool:
+    """Whether tidy text is neither a number nor a spelling of a missing value."""
+    return text.casefold() not in MISSING and not is_number(text)
+
+
+def quoted(text: str) -> str:
+    """Text from a file, made short and safe for a one-line message."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
