@@ -1,0 +1,265 @@
+"""A user's own table and model, as an example like any other."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wlbviz.analysis import settings
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Chart
+from wlbviz.analysis.example import draws_setting
+from wlbviz.analysis.problem import Problem, Quantity
+from wlbviz.analysis.result import Caution, Figure, Result
+from wlbviz.errors import InputError
+from wlbviz.models.base import Model
+from wlbviz.models.glm import Binomial, Poisson
+from wlbviz.models.linear import Autoregression, LinearRegression
+from wlbviz.models.priors import with_normal_priors
+from wlbviz.own import doubts, families, pictures
+from wlbviz.own.specification import Specification
+from wlbviz.own.syntax import Node
+from wlbviz.own.table import Table
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.block_weights import Blocked
+from wlbviz.stats.cluster_weights import Clustered
+from wlbviz.stats.distributions import Distribution
+from wlbviz.stats.weights import Powered, Scheme
+from wlbviz.words import listing, quoted, suggestion
+
+USUAL_WORK = 3e8
+"""The default number of draws falls, from 5,000 as far as 1,000, to stay under this."""
+QUADRATURE_ROWS = 1500
+"""The most distinct rows at which a grid over two parameters is cheap."""
+FEW_UNITS = 20
+"""Fewer clusters or blocks than this give intervals that are clearly too short."""
+
+
+class OwnExample(BootstrapExample[Model]):
+    """The base of the classes that `own_example` makes, each of which holds one problem."""
+
+    id, group, order = "your-data", "Your own", 0
+    title = "Your data"
+    source = "Your own table and model"
+    private = True
+    omitted = ("n",)
+
+    specification: ClassVar[Specification]
+    fitted: ClassVar[families.Fitted]
+    posed: ClassVar[Problem]
+    clusters: ClassVar[Vector | None] = None
+    """The cluster of each row."""
+    token: ClassVar[str] = ""
+    """Tells one problem from another in a key, without saying anything of the data."""
+
+    def observed(self) -> Model:
+        return self.posed.model
+
+    def problem(self) -> Problem:
+        return self.posed
+
+    def key(self, *ignoring: str) -> tuple[Any, ...]:
+        return (*super().key(*ignoring), self.token)
+
+    def scheme(self, model: Model) -> Scheme:
+        block, cells = self.specification.block, isinstance(model, Binomial)
+        row = model.row if isinstance(model, Binomial) else slice(-model.n, None)
+        if self.clusters is not None:
+            return Clustered(self.alpha, self.clusters[row])
+        if block == 1:
+            return model.scheme(self.alpha) if isinstance(model, Binomial) else Powered(self.alpha)
+        blocked, count = Blocked(block, self.alpha), self.fitted.rows.n
+
+        def by_row(rng: np.random.Generator, rows: int, n: int) -> Matrix:
+            return blocked(rng, rows, count)[:, row]
+
+        return by_row if cells else blocked
+
+    def exact_posterior(self, model: Model) -> Mapping[str, Distribution]:
+        if isinstance(model, LinearRegression) and not self.specification.priors:
+            return dict(zip(self.quantities, model.marginals(), strict=True))
+        return super().exact_posterior(model) if self._integrable() else {}
+
+    def _integrable(self) -> bool:
+        model = self.model()
+        if model.mle.size > 2 or self._improper():
+            return False
+        if isinstance(model, LinearRegression):
+            return True
+        most = QUADRATURE_ROWS * (20 if model.mle.size == 1 else 1)
+        # Rows with equal predictors are gathered before any sum, but risk sets are not.
+        gathered = self.specification.family != "cox"
+        return (np.unique(self.fitted.fitted).size if gathered else model.n) <= most
+
+    def _improper(self) -> list[Caution]:
+        if self.specification.family != "nonlinear":
+            return []
+        errors = np.array(list(self.errors().values()))
+        return self.posed.once(
+            "improper", lambda: doubts.improper(self.model(), list(self.quantities), errors)
+        )
+
+    def errors(self) -> dict[str, float]:
+        """Each coefficient's standard error."""
+        model = self.fitted.model
+        if isinstance(model, LinearRegression):
+            found = np.linalg.norm(model.posterior().lower, axis=1)
+        elif model.covariance is not None:
+            found = np.sqrt(np.diag(model.covariance))
+        else:
+            found = self.typical().estimates.std(axis=0)
+        return dict(zip(self.quantities, found, strict=True))
+
+    def figures(self, result: Result) -> Mapping[str, Figure]:
+        model, rows = self.fitted.model, self.fitted.rows
+        found = {
+            "rows": Figure("Rows used", rows.n),
+            "rows_left_out": Figure("Rows left out", len(rows.left_out)),
+            "coefficients": Figure("Coefficients", model.mle.size),
+        }
+        if (sigma := getattr(model, "sigma", None)) is not None:
+            found["sigma"] = Figure("Residual standard deviation", sigma)
+        if isinstance(model, Poisson):
+            found["dispersion"] = Figure("Pearson dispersion (1 if Poisson)", model.dispersion)
+        if self.clusters is not None:
+            found["clusters"] = Figure("Clusters", int(self.clusters.max()) + 1)
+        return found
+
+    def _units(self) -> tuple[str, int] | None:
+        """What shares a weight, and how many of them there are, unless rows are independent."""
+        if self.clusters is not None:
+            return "cluster", int(self.clusters.max()) + 1
+        block = self.specification.block
+        return ("block", self.fitted.rows.n // block) if block > 1 else None
+
+    def own_cautions(self, result: Result) -> Sequence[Caution]:
+        found = []
+        if report := self.fitted.rows.report():
+            found.append(Caution(f"{report.split(' with ')[0]} left out", report))
+        if not (units := self._units()):
+            found += doubts.too_wide(result, self.alpha, self.specification.family)
+        else:
+            unit, count = units
+            found.append(doubts.dependent(unit))
+            if count < FEW_UNITS:
+                text = f"With only {count} {unit}s, even the raw intervals tend to be too short."
+                found.append(Caution(f"Few {unit}s", text))
+        return [*found, *self._improper()]
+
+    def own_notes(self, result: Result) -> Sequence[str]:
+        notes, priors = list(self.fitted.notes), self.specification.priors
+        if priors:
+            told = listing(f"normal({m:g}, {s:g}) for {name}" for name, (m, s) in priors.items())
+            notes.append(f"The prior is {told}. It acts on the corrections, not on the raw draws.")
+        if self.specification.family == "nonlinear" and len(priors) < len(self.quantities):
+            notes.append(
+                "A flat prior on a curve's parameters can leave the posterior improper. The "
+                "corrections describe the region around the fit."
+            )
+        return notes
+
+    def compute(self) -> Result:
+        result = super().compute()
+        # General advice that misleads here: the raw draws are meant to differ, or no grid was tried.
+        robust = self._units() or any(c.brief == doubts.WRONG for c in result.cautions)
+        moot = ("Raw WLB",) * bool(robust) + ("No true posterior",) * (not self._integrable())
+        return replace(
+            result, cautions=tuple(c for c in result.cautions if not c.brief.startswith(moot))
+        )
+
+    def pictures(self, result: Result) -> list[Chart]:
+        return [
+            pictures.data_and_fit(self.fitted, result.raw.estimates),
+            pictures.intervals(result, self.errors(), self.quantity),
+        ]
+
+    def snippet(self) -> str:
+        given, usual = self.specification, Specification("")
+        options = {
+            name: dict(value) if isinstance(value, Mapping) else value
+            for name in ("family", "start", "order", "priors", "cluster", "block")
+            if (value := getattr(given, name)) != getattr(usual, name)
+        }
+        lines = "".join(f"    {k}={v!r},\n" for k, v in (options | self.inputs()).items())
+        return (
+            f'import wlbviz\n\nresult = wlbviz.wlb(\n    {given.formula!r},\n    "data.csv",'
+            f"  # your file, or a data frame\n{lines})\nprint(result)\n"
+        )
+
+
+def own_example(table: Table, specification: Specification) -> type[OwnExample]:
+    """Check and fit the model. The class that is returned is the only holder of the data."""
+    specification.check()
+    fitted = families.fit(table, specification)
+    names = list(fitted.names)
+    priors = _placed(specification.priors, names)
+    moments = np.inf
+    if isinstance(fitted.model, LinearRegression):
+        # The tails are t, and each coefficient that a prior holds adds a degree of freedom.
+        moments = fitted.model.freedom - 1 + len(priors)
+    quantities = {
+        name: Quantity(name, name, moments=np.inf if k in priors else moments)
+        for k, name in enumerate(names)
+    }
+    mle = dict(zip(names, map(float, fitted.model.mle), strict=True))
+    members: dict[str, Any] = {
+        "specification": specification,
+        "fitted": fitted,
+        "posed": Problem(with_normal_priors(fitted.model, priors), False, quantities, mle),
+        "clusters": _clusters(fitted, specification),
+        "token": uuid.uuid4().hex,
+        "quantities": quantities,
+        "featured": names[len(names) > 1 and names[0] in ("Intercept", "intercept")],
+        "source": f"{' '.join(specification.formula.split())} ({specification.family})",
+    }
+    full: type[OwnExample] = type("OwnExample", (OwnExample,), members)
+    example = full()
+    affordable = USUAL_WORK * example.draws / example.work()
+    if affordable >= example.draws:
+        return full
+    draws = max(stop for stop in settings.ladder(1000, 5000) if stop <= max(affordable, 1000))
+    return type("OwnExample", (full,), {"draws": draws_setting(draws)})
+
+
+def _placed(
+    priors: Mapping[str, tuple[float, float]], names: Sequence[str]
+) -> dict[int, tuple[float, float]]:
+    """The priors by their coefficients' places. Spaces and letter case count only to break a tie."""
+
+    def loose(name: str) -> str:
+        return "".join(str(name).casefold().replace("^", "**").split())
+
+    placed = {}
+    for given, prior in priors.items():
+        alike = [k for k, name in enumerate(names) if name == given] or [
+            k for k, name in enumerate(names) if loose(name) == loose(given)
+        ]
+        if len(alike) != 1:
+            raise InputError(
+                f"There is a prior for {quoted(given)}, but no such coefficient."
+                f"{suggestion(str(given), names)} They are {listing(map(quoted, names), most=8)}."
+            )
+        if alike[0] in placed:
+            raise InputError(f"{quoted(names[alike[0]])} has two priors. Give it one.")
+        placed[alike[0]] = prior
+    return placed
+
+
+def _clusters(fitted: families.Fitted, specification: Specification) -> Vector | None:
+    lags = fitted.model.order if isinstance(fitted.model, Autoregression) else 0
+    if 2 * specification.block > max(count := fitted.rows.n - lags, 2):
+        raise InputError(
+            f"Blocks of {specification.block:,} are too long for {count:,} rows. "
+            f"Use a length of at most {max(count // 2, 1):,}."
+        )
+    if not specification.cluster:
+        return None
+    member, levels = fitted.rows.levels(Node("name", specification.cluster))
+    if len(levels) < 2:
+        raise InputError(
+            f"{quoted(specification.cluster)} is the same in every row. Weights by cluster need "
+            "at least two clusters, and twenty or more to be trusted."
+        )
+    return member
