@@ -62,3 +62,18 @@ def test_a_bad_start_is_overcome(start):
 
 def test_a_target_that_is_never_touched_gives_none():
     assert reach(noise(1), lambda x: np.full(len(x), -np.inf), [REAL]) is None
+
+
+@pytest.mark.parametrize("d", [10, 50, 100])
+@pytest.mark.parametrize("width", [0.2, 5])
+@pytest.mark.parametrize("told", [True, False])
+def test_draws_five_times_too_wide_or_narrow_are_corrected_in_many_dimensions(d, width, told):
+    drawn = adapt(
+        width * noise(d),
+        lambda x: -(x**2).sum(axis=1) / 2,
+        Box([REAL] * d),
+        size=4000,
+        rng=np.random.default_rng(1),
+        laplace=(np.zeros(d), np.eye(d)) if told else None,
+    )
+    assert_follows(Sample(drawn.points[:, -1], drawn.weights), stats.norm(), least=1000)

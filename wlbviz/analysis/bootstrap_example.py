@@ -158,7 +158,10 @@ class BootstrapExample(Example, Generic[M]):
 
     def adaptive_answer(self, model: M, raw: Bootstrap) -> Answer | None:
         rng = self.rng("adaptive")
-        sample = adapt(raw.estimates, model.log_posterior, model.box, size=self.draws, rng=rng)
+        laplace = (model.mle, model.covariance)
+        sample = adapt(
+            raw.estimates, model.log_posterior, model.box, size=self.draws, rng=rng, laplace=laplace
+        )
         if sample is None:
             return None
         values = self.evaluate(model, sample.points, self.rng("adaptive quantities"))

@@ -6,10 +6,12 @@ from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
 from wlbviz.models.base import Model
 from wlbviz.models.groups import Groups
-from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.bootstrap import Fits
-from wlbviz.stats.identification import escapes, has_full_rank
+from wlbviz.stats.identification import escapes, has_full_rank, tidy
+from wlbviz.stats.linear import cross_products
 from wlbviz.stats.optimise import minimise
+from wlbviz.stats.quasi_newton import descend
 from wlbviz.stats.transforms import REAL, Box
 
 
@@ -36,18 +38,24 @@ class Cox(Model):
         self.event_times, tie = np.unique(time[self.event], return_inverse=True)
         # Latest first, so that each risk set is a leading run and its sums are cumulative.
         order = np.argsort(-time, kind="stable")[: np.count_nonzero(time >= self.event_times[0])]
-        self._centre = design[order].mean(axis=0)
-        self._x, self._failed = design[order] - self._centre, design[self.event] - self._centre
+        centred = design[order].astype(float, copy=False)
+        self._centre = centred.mean(axis=0)
+        centred -= self._centre
+        # Everything private works with z, where β = basis @ z.
+        self._x, self._basis = tidy(centred)
+        self._order, self._large = order, self.n * p > 5000 or p > 25
+        self._failures = np.flatnonzero(self.event[order])
         self._ends = np.searchsorted(-time[order], -self.event_times, side="right") - 1
         self._last = np.searchsorted(self.event_times, time[order], side="right") - 1
         self._ties = Groups(tie, self.event_times.size)
         self._observed = self._collapse(np.ones((1, self.n)))
-        self.cost = 8 + 5 * p + p * p / 2
+        steps = 5 + 25 * np.sqrt(p / self.event.sum())
+        self.cost = 4 + steps * (0.3 + p / 100) if self._large else 8 + 5 * p + p * p / 2
 
     def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
         """The weight at each event time (times × draws), and Σ wx over events (p × draws)."""
-        used = weights[:, self.event]
-        return self._ties.total(used), (used @ self._failed).T
+        used = weights.take(self._order, axis=1) * self.event[self._order]
+        return self._ties.total(weights.compress(self.event, axis=1)), (used @ self._x).T
 
     def _risks(self, beta: Matrix) -> tuple[Matrix, Matrix, Matrix]:
         """Scaled risks (subjects × k), their sum over each risk set, and its unscaled log."""
@@ -67,9 +75,20 @@ class Cox(Model):
         risk, total, logs = self._risks(beta)
         value = np.einsum("tk,tk->k", weights, logs) - np.einsum("pk,pk->k", wx, beta)
         expected = risk * np.cumsum(weights / total, axis=0)[self._last]
-        means = np.cumsum(self._x.T[:, :, None] * risk, axis=1)[:, self._ends] / total
-        squares = np.array([(self._x.T * column) @ expected for column in self._x.T])
-        curvature = squares - np.einsum("ptk,qtk->pqk", means * weights, means)
+        if self._large:
+            squares = cross_products(self._x, expected)
+            curvature = squares.copy()
+            for k in range(beta.shape[1]):
+                sums = self._x * risk[:, k, None]
+                np.cumsum(sums, axis=0, out=sums)
+                shares = np.zeros((len(sums), 1))
+                shares[self._ends, 0] = np.sqrt(weights[:, k]) / total[:, k]
+                sums *= shares
+                curvature[:, :, k] -= sums.T @ sums
+        else:
+            means = np.cumsum(self._x.T[:, :, None] * risk, axis=1)[:, self._ends] / total
+            squares = np.array([(self._x.T * column) @ expected for column in self._x.T])
+            curvature = squares - np.einsum("ptk,qtk->pqk", means * weights, means)
         # Once one subject fills each risk set, the gradient rounds to zero and mimics a maximum.
         flat = np.einsum("ppk->pk", curvature) <= 1e-12 * np.einsum("ppk->pk", squares)
         curvature[:, :, flat.any(axis=0)] = np.nan
@@ -78,15 +97,16 @@ class Cox(Model):
     def _check_maximum(self) -> None:
         # Along a direction of escape, each event has the top risk of its set. One leader for
         # each time, chained to the next, states that in O(n) inequalities.
-        leaders = np.empty((self.event_times.size, self._x.shape[1]))
-        leaders[self._ties.member] = self._failed
-        gaps = np.vstack(
-            [
-                leaders[self._last] - self._x,
-                leaders[:-1] - leaders[1:],
-                self._failed - leaders[self._ties.member],
-            ]
+        leaders = np.empty(self.event_times.size, int)
+        leaders[self._last[self._failures]] = self._failures
+        higher = np.concatenate([leaders[self._last], leaders[:-1], self._failures])
+        lower = np.concatenate(
+            [np.arange(len(self._x)), leaders[1:], leaders[self._last[self._failures]]]
         )
+        higher, lower = higher[higher != lower], lower[higher != lower]
+        gaps = self._x[higher]
+        for tile in tiles(*gaps.shape):
+            gaps[tile] -= self._x[lower[tile]]
         if not has_full_rank(gaps):
             raise InputError(
                 "The predictors are collinear or constant among the subjects at risk, so the "
@@ -100,7 +120,7 @@ class Cox(Model):
             )
 
     @lazy
-    def mle(self) -> Vector:
+    def _optimum(self) -> Vector:
         self._check_maximum()
         spread = self._x.std(axis=0)
         fit = minimise(
@@ -115,20 +135,51 @@ class Cox(Model):
         return fit.estimates[0]
 
     @lazy
+    def mle(self) -> Vector:
+        return self._basis @ self._optimum
+
+    @lazy
+    def _root(self) -> Matrix:
+        """A square root of z's covariance."""
+        information = self._objective(self._optimum[:, None], *self._observed)[2][:, :, 0]
+        return np.linalg.inv(np.linalg.cholesky(information).T)
+
+    @lazy
     def covariance(self) -> Matrix:
-        return np.linalg.inv(self._objective(self.mle[:, None], *self._observed)[2][:, :, 0])
+        root = self._basis @ self._root
+        return root @ root.T
+
+    def _gradient(self, u: Matrix, totals: Matrix, wx: Matrix, scale: Vector) -> Matrix:
+        """In units of standard errors, for weights whose mean is 1/`scale`."""
+        risk = (self._optimum + (u if u.any() else u[:1]) @ self._root.T) @ self._x.T
+        risk -= risk.max(axis=1, keepdims=True)
+        np.exp(risk, out=risk)
+        hazards = totals / np.cumsum(risk, axis=1).take(self._ends, axis=1)
+        expected = np.cumsum(hazards, axis=1, out=hazards).take(self._last, axis=1)
+        expected *= risk
+        return (expected @ self._x - wx) @ self._root * scale
 
     def fit(self, weights: Matrix) -> Fits:
-        errors = np.sqrt(np.diag(self.covariance))
+        errors = np.linalg.norm(self._root, axis=1)
 
-        def block(rows: Matrix) -> Matrix:
+        def newton(rows: Matrix) -> Matrix:
             data = self._collapse(rows)
             return minimise(
-                self._objective, data, start=self.mle, scale=errors, reach=1000 * errors
+                self._objective, data, start=self._optimum, scale=errors, reach=1000 * errors
             ).estimates
 
-        estimates = in_blocks(block, weights, self._x.size, "Fitting")
-        return Fits(estimates, np.isfinite(estimates.sum(axis=1)))
+        if self._large:
+            totals, wx = (np.ascontiguousarray(part.T) for part in self._collapse(weights))
+            data = (totals, wx, self._failures.size / totals.sum(axis=1, keepdims=True))
+            z = self._optimum + descend(self._gradient, data, errors.size, 1e-3) @ self._root.T
+            if (left := np.isnan(z[:, 0])).any():
+                z[left] = in_blocks(newton, weights[left], self._x.size, "Fitting")
+        else:
+            z = in_blocks(newton, weights, self._x.size, "Fitting")
+        return Fits(z @ self._basis.T, np.isfinite(z.sum(axis=1)))
+
+    def _inward(self, theta: Matrix) -> Matrix:
+        return theta @ np.linalg.inv(self._basis).T
 
     def log_likelihood(self, theta: Matrix) -> Vector:
         return self.weighted_log_likelihood(theta, np.ones((1, self.n)))[:, 0]
@@ -136,12 +187,18 @@ class Cox(Model):
     def weighted_log_likelihood(self, theta: Matrix, weights: Matrix) -> Matrix:
         """The log partial likelihood at each row of `theta` under each row of `weights`."""
         totals, wx = self._collapse(weights)
-        return in_blocks(lambda b: b @ wx - self._risks(b.T)[2].T @ totals, theta, len(self._x))
+        z = self._inward(theta)
+        return in_blocks(lambda b: b @ wx - self._risks(b.T)[2].T @ totals, z, len(self._x))
 
     def survival(self, theta: Matrix, covariates: Vector) -> Matrix:
         """Breslow's survival curve at `event_times` for one subject, for each row of `theta`."""
-        relative = np.exp(theta @ (covariates - self._centre) - self._risks(theta.T)[2])
-        return np.exp(-np.cumsum(self._observed[0] * relative, axis=0)).T
+
+        def block(rows: Matrix) -> Matrix:
+            logs = self._risks(self._inward(rows).T)[2]
+            relative = np.exp(rows @ (covariates - self._centre) - logs)
+            return np.exp(-np.cumsum(self._observed[0] * relative, axis=0)).T
+
+        return in_blocks(block, theta, len(self._x))
 
     def simulate(self, n: int, rng: np.random.Generator) -> "Cox":
         """A constant baseline hazard and a constant rate of censoring, both fitted to the data."""

@@ -1,4 +1,4 @@
-"""Generalised linear models with canonical links, fitted by batched IRLS."""
+"""Generalised linear models with canonical links, fitted by batched IRLS or, if large, BFGS."""
 
 from abc import abstractmethod
 from typing import Any
@@ -10,11 +10,13 @@ from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
 from wlbviz.models.base import Model
 from wlbviz.models.groups import Groups
-from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.cluster_weights import Averaged
-from wlbviz.stats.identification import escapes, has_full_rank
+from wlbviz.stats.identification import escapes, has_full_rank, tidy
+from wlbviz.stats.linear import cross_products
 from wlbviz.stats.optimise import minimise
+from wlbviz.stats.quasi_newton import descend
 from wlbviz.stats.transforms import REAL, Box
 
 
@@ -30,22 +32,36 @@ def _multiplier(matrix: Matrix) -> Any:
 class Glm(Model):
     """A log-likelihood Σ yη − b(η), with η = Xβ and a flat prior."""
 
+    counts: Vector | None = None
+    """How many observations each weight stands for, if not one."""
+
     def __init__(self, design: Matrix, y: Vector) -> None:
         self.design, self.y, self.n = design, y, y.size
         p = design.shape[1]
         self.box = Box([REAL] * p)
-        self._groups, self._rows = Groups.of_rows(design)
-        self._pairs = np.tril_indices(p)
-        self._products = _multiplier(
-            (self._rows[:, self._pairs[0]] * self._rows[:, self._pairs[1]]).T
-        )
-        self._scores = design.T * y
+        self._groups, self._distinct = Groups.of_rows(design)
+        # Everything private works with z, where β = basis @ z.
+        self._rows, self._basis = tidy(self._distinct)
+        self._large = self._groups.count > 2000 or p > 25
         self._observed = self._collapse(np.ones((1, self.n)))
-        self.cost = 1 + (8 + p * p / 30) * self._groups.count / self.n
+        share = self._groups.count / self.n
+        if self._large:
+            steps = 3 + 25 * np.sqrt(p / self.n)
+            self.cost = 1 + (steps * (0.15 + p / 100) + 0.5 + p / 50) * share
+        else:
+            self.cost = 1 + (8 + p * p / 30) * share
 
     @abstractmethod
     def cumulant(self, eta: Matrix) -> tuple[Matrix, Matrix, Matrix]:
         """b(η), the mean b′(η) and the variance b″(η)."""
+
+    @abstractmethod
+    def _mean(self, eta: Matrix) -> Matrix:
+        """b′(η) alone, which may overwrite η."""
+
+    @abstractmethod
+    def _log_terms(self, shift: Matrix, tile: slice) -> Matrix:
+        """b(η̂ + shift) − b(η̂) for some of the groups (draws × groups); may overwrite `shift`."""
 
     @abstractmethod
     def _check_maximum(self) -> None:
@@ -54,9 +70,39 @@ class Glm(Model):
     def _start(self) -> Vector:
         return np.zeros(self.design.shape[1])
 
+    def _by_draw(self, weights: Matrix) -> tuple[Matrix, Matrix]:
+        """Each group's weight (draws × groups), and XᵀWy (draws × p)."""
+        if self.counts is not None:
+            weights = weights * self.counts
+        total = self._groups.total_by_draw
+        return total(weights), total(weights * self.y) @ self._rows
+
     def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
         """Each group's weight (groups × draws), and XᵀWy (p × draws)."""
+        if self._large or self.n > 5000:
+            sizes, xy = self._by_draw(weights)
+            return np.ascontiguousarray(sizes.T), xy.T
+        if self.counts is not None:
+            weights = weights * self.counts
         return self._groups.total(weights), self._scores @ weights.T
+
+    @lazy
+    def _scores(self) -> Matrix:
+        return self._rows[self._groups.member].T * self.y
+
+    @lazy
+    def _products(self) -> tuple[Vector, Vector, Any]:
+        rows, columns = np.tril_indices(self._rows.shape[1])
+        return rows, columns, _multiplier((self._rows[:, rows] * self._rows[:, columns]).T)
+
+    def _curvature(self, variance: Matrix) -> Matrix:
+        if self._large:
+            return cross_products(self._rows, variance)
+        rows, columns, products = self._products
+        p = self._rows.shape[1]
+        curvature = np.empty((p, p, variance.shape[1]))
+        curvature[rows, columns] = curvature[columns, rows] = products @ variance
+        return curvature
 
     def _objective(
         self, beta: Matrix, weights: Matrix, xy: Matrix
@@ -65,69 +111,117 @@ class Glm(Model):
         shared = (beta == beta[:, :1]).all()
         b, mean, variance = self.cumulant(self._rows @ (beta[:, :1] if shared else beta))
         value = np.einsum("gk,gk->k", weights, b) - np.einsum("pk,pk->k", xy, beta)
-        curvature = np.empty((len(beta), *beta.shape))
-        rows, columns = self._pairs
         expected = weights * mean
         variance = expected if variance is mean else weights * variance
-        curvature[rows, columns] = curvature[columns, rows] = self._products @ variance
         # Once every fitted value saturates, the gradient rounds to zero and mimics a maximum.
         value[variance.sum(axis=0) < 1e-14 * weights.sum(axis=0)] = np.inf
+        curvature = self._curvature(variance)
+        if self._large:
+            # So it does when those of one indicator column saturate.
+            runs = tiles(*self._rows.shape)
+            most = sum(self._rows[tile].T ** 2 @ weights[tile] for tile in runs)
+            value[(np.einsum("ppk->pk", curvature) < 1e-13 * most).any(axis=0)] = np.inf
         return value, self._rows.T @ expected - xy, curvature
 
     @lazy
-    def mle(self) -> Vector:
+    def _optimum(self) -> Vector:
         if not has_full_rank(self._rows):
             raise InputError(
                 "The predictors are collinear, so the coefficients are not determined. "
                 "Each predictor must vary, apart from the others."
             )
         self._check_maximum()
-        reach = np.abs(self._rows).max(axis=0)
+        reach = np.maximum(self._rows.max(axis=0), -self._rows.min(axis=0))
         fit = minimise(self._objective, self._observed, start=self._start(), scale=1e-3 / reach)
         if not fit.converged[0]:
             raise InputError("The maximum likelihood fit of these data does not converge.")
         return fit.estimates[0]
 
     @lazy
+    def mle(self) -> Vector:
+        return self._basis @ self._optimum
+
+    @lazy
+    def _eta(self) -> Vector:
+        return self._rows @ self._optimum
+
+    @lazy
+    def _root(self) -> Matrix:
+        """A square root of z's covariance."""
+        information = self._objective(self._optimum[:, None], *self._observed)[2][:, :, 0]
+        return np.linalg.inv(np.linalg.cholesky(information).T)
+
+    @lazy
     def covariance(self) -> Matrix:
-        return np.linalg.inv(self._objective(self.mle[:, None], *self._observed)[2][:, :, 0])
+        root = self._basis @ self._root
+        return root @ root.T
 
     @lazy
     def _settled(self) -> Vector:
         """A step that moves no η by more than 0.002, and so leaves it right to about 10⁻⁶."""
         sizes = np.abs(self._rows)
         reach = sizes.max(axis=0)
-        return 2e-3 / reach / (sizes / reach).sum(axis=1).max()
+        return 2e-3 / reach / (sizes @ (1 / reach)).max()
 
     @lazy
     def _sandwich_errors(self) -> Vector:
         """How far weights move the fit. Overdispersion makes it many standard errors."""
-        residuals = self.y - self.cumulant(self.design @ self.mle)[1]
-        return np.linalg.norm(residuals[:, None] * (self.design @ self.covariance), axis=0)
+        member = self._groups.member
+        squares = (self.y - self.cumulant(self._eta)[1][member]) ** 2
+        squares = np.bincount(member, squares if self.counts is None else squares * self.counts)
+        half = self._root @ self._root.T
+        meat = cross_products(self._rows, squares[:, None])[:, :, 0]
+        return np.sqrt(np.abs(np.diag(half @ meat @ half)))
+
+    def _gradient(self, u: Matrix, sizes: Matrix, xy: Matrix, scale: Vector) -> Matrix:
+        """In units of standard errors, for weights whose mean is 1/`scale`."""
+        z = self._optimum + (u if u.any() else u[:1]) @ self._root.T
+        total = -xy
+        for tile in tiles(self._groups.count, len(u)):
+            rows = self._rows[tile]
+            total += (self._mean(z @ rows.T) * sizes[:, tile]) @ rows
+        return total @ self._root * scale
 
     def fit(self, weights: Matrix) -> Fits:
-        errors = np.sqrt(np.diag(self.covariance))
+        errors = np.linalg.norm(self._root, axis=1)
 
-        def block(rows: Matrix) -> Matrix:
+        def newton(rows: Matrix) -> Matrix:
             return minimise(
                 self._objective,
                 self._collapse(rows),
-                start=self.mle,
+                start=self._optimum,
                 scale=errors,
                 reach=1000 * np.maximum(errors, self._sandwich_errors),
                 settled=self._settled,
             ).estimates
 
-        estimates = in_blocks(block, weights, -(-self._groups.count // 2), "Fitting")
-        return Fits(estimates, np.isfinite(estimates.sum(axis=1)))
+        width = -(-self._groups.count // 2)
+        if self._large:
+            data = (*self._by_draw(weights), 1 / weights.mean(axis=1, keepdims=True))
+            z = self._optimum + descend(self._gradient, data, errors.size, 1e-3) @ self._root.T
+            if (left := np.isnan(z[:, 0])).any():
+                z[left] = in_blocks(newton, weights[left], width + errors.size**2, "Fitting")
+        else:
+            z = in_blocks(newton, weights, width, "Fitting")
+        return Fits(z @ self._basis.T, np.isfinite(z.sum(axis=1)))
+
+    @lazy
+    def _peak(self) -> float:
+        """The log-likelihood at the MLE, up to a constant."""
+        return 0.0
 
     def log_likelihood(self, theta: Matrix) -> Vector:
         sizes, xy = (total[:, 0] for total in self._observed)
 
-        def block(rows: Matrix) -> Vector:
-            return rows @ xy - sizes @ self.cumulant(self._rows @ rows.T)[0]
+        def block(shifts: Matrix) -> Vector:
+            total = shifts @ xy
+            for tile in tiles(self._groups.count, len(shifts)):
+                total -= self._log_terms(shifts @ self._rows[tile].T, tile) @ sizes[tile]
+            return total
 
-        return in_blocks(block, theta, self._groups.count)
+        # Measured from the MLE, since huge counts would round away the differences that matter.
+        shifts = (theta - self.mle) @ np.linalg.inv(self._basis).T
+        return self._peak + in_blocks(block, shifts, min(4 * self._groups.count, 4096))
 
 
 class Logistic(Glm):
@@ -139,15 +233,40 @@ class Logistic(Glm):
         mean = np.where(eta > 0, large, small * large)
         return np.maximum(eta, 0) + np.log1p(small), mean, small * large**2
 
+    def _mean(self, eta: Matrix) -> Matrix:
+        odds = np.exp(np.negative(eta, out=eta), out=eta)
+        odds += 1
+        return np.reciprocal(odds, out=odds)
+
+    @lazy
+    def _cumulants(self) -> Vector:
+        return self.cumulant(self._eta)[0]
+
+    @lazy
+    def _peak(self) -> float:
+        sizes, xy = (total[:, 0] for total in self._observed)
+        return float(self._optimum @ xy - sizes @ self._cumulants)
+
+    def _log_terms(self, shift: Matrix, tile: slice) -> Matrix:
+        shift += self._eta[tile]
+        terms = np.exp(np.minimum(shift, 40))
+        terms += 1
+        np.maximum(np.log(terms, out=terms), shift, out=terms)
+        terms -= self._cumulants[tile]
+        return terms
+
     def _check_maximum(self) -> None:
-        if escapes(self.design * (2 * self.y - 1)[:, None]):
+        outcomes = np.unique(2 * self._groups.member + (self.y > 0))
+        signed = self._rows[outcomes // 2].astype(float, copy=False)
+        signed *= (2 * (outcomes % 2) - 1)[:, None]
+        if escapes(signed):
             raise InputError(
                 "These data show separation: the predictors split the successes from the "
                 "failures, so the coefficients are infinite. The two outcomes must overlap."
             )
 
     def simulate(self, n: int, rng: np.random.Generator) -> "Logistic":
-        design = self._rows[np.arange(n) % len(self._rows)]
+        design = self._distinct[np.arange(n) % len(self._distinct)]
         return Logistic(design, (rng.random(n) < self.cumulant(design @ self.mle)[1]) * 1.0)
 
 
@@ -155,9 +274,11 @@ class Binomial(Logistic):
     """Successes out of trials, with one weight for each trial.
 
     A fit needs only the mean weight of each row's successes and of its failures. So those
-    cells are the `n` observations here, and their weights MUST come from `scheme(alpha)`.
+    cells are the `n` observations here, and their weights must come from `scheme(alpha)`.
     To weight by cluster instead, use `Clustered(alpha, member[model.row])`.
     """
+
+    counts: Vector
 
     def __init__(self, design: Matrix, successes: Vector, trials: Vector) -> None:
         cells = np.column_stack([successes, trials - successes]).astype(float)
@@ -178,9 +299,6 @@ class Binomial(Logistic):
         """The cells' weights when each trial has its own Y^α."""
         return Averaged(alpha, self.counts)
 
-    def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
-        return super()._collapse(weights * self.counts)
-
 
 class Poisson(Glm):
     """Counts with a log link."""
@@ -194,16 +312,32 @@ class Poisson(Glm):
         mean = np.exp(eta)
         return mean, mean, mean
 
+    def _mean(self, eta: Matrix) -> Matrix:
+        return np.exp(eta, out=eta)
+
+    @lazy
+    def _means(self) -> Vector:
+        return np.exp(self._eta)
+
+    def _log_terms(self, shift: Matrix, tile: slice) -> Matrix:
+        np.expm1(shift, out=shift)
+        shift *= self._means[tile]
+        return shift
+
     def _start(self) -> Vector:
         # From zero, Newton's first step overflows when the counts are large.
-        guess, reach = self.y + 0.5, np.abs(self.design).max(axis=0)
-        root = np.sqrt(guess)
-        return np.linalg.lstsq(self.design / reach * root[:, None], root * np.log(guess))[0] / reach
+        guess, member = self.y + 0.5, self._groups.member
+        cross = cross_products(self._rows, np.bincount(member, guess)[:, None])[:, :, 0]
+        right = np.bincount(member, guess * np.log(guess)) @ self._rows
+        sizes = np.sqrt(np.diag(cross))
+        return np.linalg.lstsq(cross / np.outer(sizes, sizes), right / sizes)[0] / sizes
 
     def _check_maximum(self) -> None:
         # A direction of escape leaves the positive counts' means alone and lowers some others.
-        positive, zero = self.design[self.y > 0], self.design[self.y == 0]
-        if not has_full_rank(positive) and escapes(np.vstack([-zero, positive, -positive])):
+        seen = np.bincount(self._groups.member, self.y) > 0
+        if seen.all() or has_full_rank(self._rows[seen]):
+            return
+        if escapes(np.vstack([-self._rows, self._rows[seen]])):
             raise InputError(
                 "The predictors single out a group whose counts are all zero, so a coefficient "
                 "is infinite. Each group needs a count above zero: merge it or drop it."
@@ -212,7 +346,7 @@ class Poisson(Glm):
     @lazy
     def fitted(self) -> Vector:
         """Each observation's mean at the MLE."""
-        return np.exp(self.design @ self.mle)
+        return self._means[self._groups.member]
 
     @property
     def deviance(self) -> float:

@@ -3,13 +3,15 @@
 import numpy as np
 
 from wlbviz.errors import InputError
+from wlbviz.lazy import lazy
 from wlbviz.models.base import Model
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.distributions import Tabulated
-from wlbviz.stats.linear import solve_each, squared_norms
+from wlbviz.stats.linear import cross_products, solve_each, squared_norms, triangle
 from wlbviz.stats.proposals import StudentT
 from wlbviz.stats.quadrature import stretched
+from wlbviz.stats.quasi_newton import descend
 from wlbviz.stats.transforms import REAL, Box
 
 
@@ -21,23 +23,71 @@ class LinearRegression(Model):
         p = design.shape[1]
         self.box, self.freedom = Box([REAL] * p), self.n - p
         # Fits work with orthonormal columns, which keeps unscaled covariates harmless.
-        self._q, self._r = np.linalg.qr(design)
-        if (np.abs(np.diag(self._r)) <= 1e-12 * np.linalg.norm(design, axis=0)).any():
+        self._r = triangle(design)
+        if self.n < p or (np.diag(self._r) <= 1e-12 * np.linalg.norm(self._r, axis=0)).any():
             raise InputError(
                 "The predictors are collinear, so the coefficients are not determined. "
                 "Each predictor must vary, apart from the others."
             )
-        self._estimate = np.linalg.solve(self._r, self._q.T @ y)
-        self.residuals = y - design @ self._estimate
+        self._inverse = np.linalg.inv(self._r)
+        self._q = design @ self._inverse
+        # The second pass removes what rounding left of the columns' overlap.
+        first = self._q.T @ y
+        rest = y - self._q @ first
+        second = self._q.T @ rest
+        self._estimate = self._inverse @ (first + second)
+        self.residuals = rest - self._q @ second
         self._squares = float(self.residuals @ self.residuals)
         if self._squares <= 1e-24 * float(y @ y):
             raise InputError("The model fits these data exactly, which leaves no error to model.")
-        self.cost = 1 + p * p / 100
+        self._large = self.n * p * (p + 3) > 2e7 or p > 25
+        steps = 4 + 30 * np.sqrt(p / self.n)
+        self.cost = 1 + (steps * (0.1 + p / 100) if self._large else p * p / 100)
+
+    @lazy
+    def mle(self) -> Vector:
+        return self._estimate
+
+    @lazy
+    def covariance(self) -> Matrix:
+        return self._squares / self.n * self._inverse @ self._inverse.T
+
+    @lazy
+    def _products(self) -> Matrix:
+        """Each observation's terms in the lower triangle of QᵀWQ, then those in QᵀWr."""
+        q = self._q.T
+        rows, columns = np.tril_indices(len(q))
+        return np.vstack([q[rows] * q[columns], q * self.residuals])
+
+    def _gradient(self, u: Matrix, weights: Matrix, scale: Vector) -> Matrix:
+        """In units of standard errors, for weights whose mean is 1/`scale`."""
+        total = np.zeros_like(u)
+        unit = np.sqrt(self._squares / self.n)
+        for tile in tiles(self.n, len(u)):
+            q, errors = self._q[tile], self.residuals[tile] / -unit
+            total += ((u @ q.T + errors if u.any() else errors) * weights[:, tile]) @ q
+        return total * scale
+
+    def _solve(self, weights: Matrix) -> Matrix:
+        p = len(self._r)
+        if self._large:
+            cross = cross_products(self._q, weights.T)
+            return solve_each(cross, ((weights * self.residuals) @ self._q).T).T
+        sums, cross = self._products @ weights.T, np.empty((p, p, len(weights)))
+        rows, columns = np.tril_indices(p)
+        cross[rows, columns] = cross[columns, rows] = sums[:-p]
+        return solve_each(cross, sums[-p:]).T
 
     def fit(self, weights: Matrix) -> Fits:
-        cross = np.array([(self._q.T * column) @ weights.T for column in self._q.T])
-        shift = solve_each(cross, (self._q.T * self.residuals) @ weights.T)
-        estimates = self._estimate + shift.T @ np.linalg.inv(self._r).T
+        p = len(self._r)
+        if self._large:
+            data = (weights, 1 / weights.mean(axis=1, keepdims=True))
+            shift = descend(self._gradient, data, p, 1e-4) * np.sqrt(self._squares / self.n)
+            if (left := np.isnan(shift[:, 0])).any():
+                shift[left] = in_blocks(self._solve, weights[left], p * p, "Fitting")
+        else:
+            shift = in_blocks(self._solve, weights, p * p // 8 + 1, "Fitting")
+        estimates = self._estimate + shift @ self._inverse.T
         return Fits(estimates, np.isfinite(estimates.sum(axis=1)))
 
     def squared_error(self, theta: Matrix) -> Vector:
@@ -58,8 +108,7 @@ class LinearRegression(Model):
 
     def posterior(self) -> StudentT:
         """The coefficients' true posterior."""
-        inverse = np.linalg.inv(self._r)
-        lower = np.linalg.qr(inverse.T).R.T
+        lower = np.linalg.qr(self._inverse.T).R.T
         return StudentT(self._estimate, self.sigma * lower * np.sign(np.diag(lower)), self.freedom)
 
     def marginals(self) -> list[Tabulated]:

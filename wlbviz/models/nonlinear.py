@@ -12,6 +12,7 @@ from wlbviz.models.base import Model
 from wlbviz.models.groups import Groups
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
 from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.curvature import laplace_covariance
 from wlbviz.stats.linear import cholesky, solve_each
 from wlbviz.stats.optimise import minimise
 from wlbviz.stats.transforms import Box
@@ -61,7 +62,9 @@ class NonlinearRegression(Model):
         self._points = distinct.T[:, :, None]
         self._replicates, self._means = self._collapse(np.ones((1, self.n)))
         self._pure_error = float(((y - self._means[self._groups.member, 0]) ** 2).sum())
-        self.cost = 1 + 15 * start.size * self._groups.count / self.n
+        p = start.size
+        each = 15 * p if self._groups.count < 5000 else 3 * p + p * p / 4
+        self.cost = 1 + each * self._groups.count / self.n
 
     def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
         totals = self._groups.total(weights)
@@ -109,11 +112,27 @@ class NonlinearRegression(Model):
         def residuals(z: Vector) -> Vector:
             return self.curve(self.box.from_free(z[None]), self.x)[0] - self.y
 
+        def slopes(z: Vector) -> Matrix:
+            beta = self.box.from_free(z[None])[0]
+            found = self.curve.evaluate(beta[:, None], self._points)[1]
+            columns = np.hstack([np.broadcast_to(s, (self._groups.count, 1)) for s in found])
+            return columns[self._groups.member] * np.where(self._logged, beta, 1)
+
         data = (self._replicates, self._means)
         with np.errstate(all="ignore"):
-            z = least_squares(residuals, self.box.to_free(self._start[None])[0], x_scale="jac").x
+            z = self.box.to_free(self._start[None])[0]
+            if not (np.isfinite(residuals(z)).all() and np.isfinite(slopes(z)).all()):
+                raise InputError(
+                    "The curve or its slope is not finite at the starting values. Try others."
+                )
+            # In units of the response, which the stopping rules assume to be of order 1.
+            unit = self.y.std() or 1.0
+            z = least_squares(
+                lambda z: residuals(z) / unit, z, lambda z: slopes(z) / unit, x_scale="jac"
+            ).x
+            floor = np.minimum(unit / np.linalg.norm(slopes(z), axis=0), 1e6 * np.abs(z) + 1)
             # The batched method has the last word, since it notices drift.
-            fit = minimise(self._objective, data, start=z, scale=np.abs(z) / 100 + 1e-6)
+            fit = minimise(self._objective, data, start=z, scale=np.abs(z) / 100 + 1e-4 * floor)
             z = fit.estimates[0]
             curvature = self._objective(z[:, None], *data)[2][:, :, 0]
         if not fit.converged[0] or cholesky(curvature) is None:
@@ -137,7 +156,25 @@ class NonlinearRegression(Model):
         lowest = np.where(self._logged, 0, -np.inf)
         return np.column_stack([np.maximum(self.mle - reach, lowest), self.mle + reach])
 
+    @lazy
+    def covariance(self) -> Matrix | None:
+        """The observed information's inverse; Gauss–Newton's where that is slow or fails."""
+        if self._groups.count * self.mle.size**2 <= 1e6:
+            found = laplace_covariance(lambda theta: self._within(theta, prior=False), self.mle)
+            if found is not None:
+                return found
+        z, chain = self._optimum[0], np.where(self._logged, self.mle, 1)
+        curvature = self._objective(z[:, None], self._replicates, self._means)[2][:, :, 0]
+        variance = self.squared_error(self.mle[None])[0] / self.n
+        return variance * np.linalg.inv(curvature) * np.outer(chain, chain)
+
     def fit(self, weights: Matrix) -> Fits:
+        width = self._groups.count * self.mle.size
+        # One large problem at a time keeps NumPy's inner loops long.
+        z = in_blocks(self._search, weights, width // 8 + 1 if width < 20_000 else 2**20, "Fitting")
+        return Fits(self.box.from_free(z), np.isfinite(z.sum(axis=1)))
+
+    def _search(self, weights: Matrix) -> Matrix:
         start, errors = self._optimum
         data = self._collapse(weights)
         reach = np.where(self._logged, 9, 1000 * errors)
@@ -150,7 +187,7 @@ class NonlinearRegression(Model):
             # Gauss–Newton stalls in shallow dips, whose curvature comes from the residuals.
             rest = [part[:, failed] for part in data]
             z[failed] = search(self._full_objective, rest, stride=stride / 2).estimates
-        return Fits(self.box.from_free(z), np.isfinite(z.sum(axis=1)))
+        return z
 
     def squared_error(self, theta: Matrix) -> Vector:
         """The residual sum of squares."""

@@ -7,14 +7,16 @@ from a proposal whose density is exact, so the weights are honest.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from wlbviz.progress import report
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+from wlbviz.stats.curvature import refined_normal
 from wlbviz.stats.diagnostics import effective_size
 from wlbviz.stats.importance import Weighted, normalise
-from wlbviz.stats.linear import cholesky, moments
+from wlbviz.stats.linear import cholesky, spread, triangle
 from wlbviz.stats.proposals import Defended, KernelMixture, Proposal, StudentT
 from wlbviz.stats.transforms import Transform, on_free_scale
 
@@ -24,6 +26,8 @@ PILOT = 1500
 ROUNDS = 10
 ENOUGH = 0.4
 """The effective share of a pilot round at which tuning stops."""
+MANY = 20
+"""Above this many parameters, tuning is so costly that the normal approximation goes first."""
 
 Builder = Callable[[Weighted, Vector, Matrix], Proposal]
 
@@ -42,20 +46,27 @@ def adapt(
     *,
     size: int,
     rng: np.random.Generator,
+    laplace: tuple[Vector, Matrix | None] | None = None,
 ) -> Adapted | None:
-    """`size` weighted points from the posterior; None if no proposal ever touches it."""
+    """`size` weighted points from the posterior; None if no proposal ever touches it.
+
+    `laplace` is the MLE with its covariance: a second start, for when the draws are a poor one.
+    """
     target = on_free_scale(log_posterior, transform)
     start = _starting_cloud(transform.to_free(draws), rng)
     d = draws.shape[1]
     # Kernels follow curved ridges and several modes, but one t does better in many dimensions.
     builders = [_kernels] if d <= 2 else [_single, _kernels] if d <= 8 else [_single]
+    attempts = [partial(_tune, build, start, target, rng) for build in builders]
+    normal = partial(_tune_normal, laplace, transform, start, target, rng)
+    attempts.insert(0 if d > MANY else len(attempts), normal)
     proposal: Proposal | None = None
     shares = [0.0]
-    for build in builders:
-        candidate, trial = _tune(build, start, target, rng)
+    for attempt in attempts:
+        candidate, trial = attempt()
         if trial[-1] > shares[-1]:
             proposal, shares = candidate, trial
-        if shares[-1] >= ENOUGH:
+        if shares[-1] >= (ENOUGH / 4 if d > MANY else ENOUGH):
             break
     final = None if proposal is None else _weigh(proposal, target, size, rng)
     if final is None:
@@ -70,7 +81,7 @@ def _starting_cloud(z: Matrix, rng: np.random.Generator) -> Weighted:
     """The interior draws, or a diffuse cloud when those are too few or have no spread."""
     d = z.shape[1]
     z = z[np.isfinite(z).all(axis=1)][:20_000]
-    if len(z) <= d or cholesky(moments(z)[1]) is None:
+    if len(z) <= d or spread(z)[1] is None:
         centre = z[0] if len(z) else np.zeros(d)
         z = centre + rng.standard_normal((PILOT, d)) * np.maximum(np.abs(centre) / 10, 2)
     return Weighted(z, np.full(len(z), 1 / len(z)))
@@ -86,8 +97,8 @@ def _tune(
     shares: list[float] = []
     for _ in range(ROUNDS + 1):
         report("Correcting", len(shares) / ROUNDS)
-        centre, covariance = moments(cloud.points, cloud.weights)
-        if (lower := cholesky(covariance)) is None:
+        centre, lower = spread(cloud.points, cloud.weights)
+        if lower is None:
             break
         proposal = build(cloud, centre, lower)
         if len(shares) == ROUNDS or (shares and shares[-1] >= (ENOUGH if shares[1:] else 0.7)):
@@ -97,6 +108,65 @@ def _tune(
         shares.append(effective_size(drawn.weights) / size)
         cloud = Weighted(drawn.points, _tempered(drawn.weights, max(30, 10 * d)))
     return proposal, shares or [0.0]
+
+
+def _tune_normal(
+    laplace: tuple[Vector, Matrix | None] | None,
+    transform: Transform,
+    cloud: Weighted,
+    target: LogDensity,
+    rng: np.random.Generator,
+) -> tuple[Proposal | None, list[float]]:
+    """Try a normal approximation, and tune from it if it falls short."""
+    normal = (laplace and _freed(*laplace, transform)) or _rescaled(cloud, target)
+    if normal is None:
+        return None, [0.0]
+    best: Proposal | None = None
+    share, d = 0.0, normal[0].size
+    # A prior, or overdispersed draws, can leave the first approximation far from the posterior.
+    for refinements in range(4):
+        if refinements and (normal := refined_normal(target, *normal)) is None:
+            break
+        proposal = _single(cloud, *normal)
+        drawn = _weigh(proposal, target, PILOT, rng)
+        found = effective_size(drawn.weights) / PILOT if drawn else 0.0
+        if found > share:
+            best, share = proposal, found
+        elif share * PILOT > 30:
+            break
+        if share >= ENOUGH:
+            return best, [share]
+    if best is None or (drawn := _weigh(best, target, max(PILOT, 150 * d), rng)) is None:
+        return best, [share]
+    cloud = Weighted(drawn.points, _tempered(drawn.weights, max(30, 10 * d)))
+    tuned, shares = _tune(_single, cloud, target, rng)
+    return (tuned, [share, *shares]) if shares[-1] > share else (best, [share])
+
+
+def _freed(
+    mode: Vector, covariance: Matrix | None, transform: Transform
+) -> tuple[Vector, Matrix] | None:
+    """A normal approximation's centre and Cholesky factor on the free scale."""
+    if covariance is None or (lower := cholesky(covariance)) is None:
+        return None
+    with np.errstate(invalid="ignore"):
+        root = 5 * (transform.to_free(mode + lower.T / 10) - transform.to_free(mode - lower.T / 10))
+    if not np.isfinite(root).all():
+        return None
+    lower = triangle(root).T
+    return (transform.to_free(mode[None])[0], lower) if np.diag(lower).all() else None
+
+
+def _rescaled(cloud: Weighted, target: LogDensity) -> tuple[Vector, Matrix] | None:
+    """The draws' own shape, sized so that the log density falls by d/2 on average."""
+    centre, lower = spread(cloud.points)
+    if lower is None:
+        return None
+    offsets = cloud.points[:100] - centre
+    values = target(centre + np.vstack([0 * centre, offsets, -offsets]))
+    if not np.isfinite(values).all() or (drop := values[0] - values[1:].mean()) <= 0:
+        return None
+    return centre, lower * np.sqrt(centre.size / 2 / drop)
 
 
 def _weigh(

@@ -18,11 +18,17 @@ BLOCK = 2**17
 """Numbers in a working array: few enough to stay in the processor's cache."""
 
 
+def tiles(count: int, width: int) -> list[slice]:
+    """Runs of `count` observations, each of which needs `width` working numbers."""
+    step = max(BLOCK // 4 // width, 256)
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
 def in_blocks(
     function: Callable[[Matrix], Matrix], rows: Matrix, width: int, task: str = "Weighting"
 ) -> Matrix:
     """`function(rows)`, a few rows at a time, where each row needs `width` working numbers."""
-    step = max(BLOCK // width, 8)
+    step = max(BLOCK // width, min(8, 8 * BLOCK // width), 1)
     if len(rows) <= step:
         return function(rows)
     parts = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wlbviz.stats.arrays import Mask, Matrix, Vector
-from wlbviz.stats.linear import cholesky, moments, squared_norms, whiten
+from wlbviz.stats.linear import spread, squared_norms, whiten
 
 
 def effective_size(weights: Vector) -> float:
@@ -94,8 +94,7 @@ class Rule:
 
 def rule_10_90(draws: Matrix, weights: Vector) -> Rule:
     """Ask whether the heaviest weights lie in the middle of the draws."""
-    mean, covariance = moments(draws)
-    lower = cholesky(covariance)
+    mean, lower = spread(draws)
     if lower is None:
         raise ValueError("Identical or collinear draws have no Mahalanobis distance.")
     distances = np.sqrt(squared_norms(whiten(draws, mean, lower)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector
 from wlbviz.stats.kernels import log_density_at_draws, terrell_factor
-from wlbviz.stats.linear import cholesky, moments, squared_norms
+from wlbviz.stats.linear import cholesky, spread, squared_norms
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ def sir_weights(
     The kernel is Terrell's multiple of `covariance`, or else of the draws' own. The result is
     None when the draws are identical or collinear, and so have no density.
     """
-    own = cholesky(moments(draws)[1])
-    lower = own if covariance is None else cholesky(covariance)
-    if own is None or lower is None:
+    own = spread(draws)[1]
+    if own is None:
         return None
-    lower = lower * np.sqrt(terrell_factor(*draws.shape))
+    given = None if covariance is None else cholesky(covariance)
+    lower = (own if given is None else given) * np.sqrt(terrell_factor(*draws.shape))
     weights = normalise(log_posterior(draws) - log_density_at_draws(draws, lower))
     return None if weights is None else Weighted(draws, weights)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.arrays import Matrix, Vector, tiles
 
 _PIVOT = 1e-13
 """A pivot below this share of its diagonal entry means that the matrix is singular."""
@@ -57,9 +57,45 @@ def cholesky(covariance: Matrix) -> Matrix | None:
     return lower if (np.diag(lower) ** 2 > _PIVOT * variances).all() else None
 
 
+def triangle(rows: Matrix) -> Matrix:
+    """R of the QR factorisation, with no negative diagonal entry, without a copy of the rows."""
+    upper = rows[:0]
+    for start in range(0, len(rows), 2048):
+        upper = np.asarray(np.linalg.qr(np.vstack([upper, rows[start : start + 2048]]), mode="r"))
+    return upper * np.where(np.diag(upper) < 0, -1, 1)[:, None]
+
+
+def cross_products(rows: Matrix, weights: Matrix) -> Matrix:
+    """XᵀWX (p × p × k) for each column of weights (n × k), in bounded memory."""
+    n, p = rows.shape
+    total = np.zeros((weights.shape[1], p, p))
+    for tile in tiles(n, p):
+        for cross, column in zip(total, weights[tile].T, strict=True):
+            cross += (rows[tile].T * column) @ rows[tile]
+    return np.ascontiguousarray(total.transpose(1, 2, 0))
+
+
+def spread(points: Matrix, weights: Vector | None = None) -> tuple[Vector, Matrix | None]:
+    """The mean, and the covariance's Cholesky factor: None for identical or collinear points."""
+    mean, covariance = moments(points, weights)
+    lower = cholesky(covariance)
+    if lower is not None or len(points) <= mean.size or not np.isfinite(covariance).all():
+        return mean, lower
+    # An intercept and the slope of a timestamp are so correlated that squaring hides the rest.
+    shares = 1 / len(points) if weights is None else weights[:, None]
+    lower = triangle((points - mean) * np.sqrt(shares)).T
+    lengths = np.sqrt(squared_norms(lower))
+    if not (np.diag(covariance) > 0).all():
+        return mean, None
+    # The thinnest direction must stand clear of the rounding in the points themselves.
+    thinnest = np.linalg.svd(lower / np.hypot(lengths, mean)[:, None], compute_uv=False)[-1]
+    return mean, lower if thinnest > 1e-14 else None
+
+
 def whiten(points: Matrix, centre: Vector, lower: Matrix) -> Matrix:
     """Coordinates in which the covariance `lower @ lower.T` is the identity."""
-    return (points - centre) @ np.linalg.inv(lower).T
+    # Inverting the upper triangle needs no pivoting, which would mix the parameters' units.
+    return (points - centre) @ np.linalg.inv(lower.T)
 
 
 def squared_norms(points: Matrix) -> Vector:
