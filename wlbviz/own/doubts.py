@@ -1,10 +1,11 @@
 """Signs that a user's model, rather than the method, is at fault."""
 
 import numpy as np
-from scipy.special import gamma
+from scipy.special import chdtri, gamma
 
 from wlbviz.analysis.result import Caution, Result
 from wlbviz.models.base import Model
+from wlbviz.models.glm import Binomial
 from wlbviz.stats.arrays import Vector
 from wlbviz.words import listing, number
 
@@ -46,6 +47,26 @@ def too_wide(result: Result, alpha: float, family: str) -> list[Caution]:
         "scatter, so the model may be wrong: look for "
         f"{_CAUSES.get(family, 'unequal variance or outliers')}, or dependence between rows. The "
         "corrections take the model as true, so their intervals may be too narrow."
+    )
+    return [Caution(WRONG, text)]
+
+
+def overdispersed(model: Binomial, chance: Vector) -> list[Caution]:
+    """With a weight for each trial, the raw draws cannot see extra scatter between rows."""
+    trials = model.trials
+    variance = trials * chance * (1 - chance)
+    # Pearson's χ² needs expected counts that are not tiny.
+    used = variance > 1
+    if (freedom := int(used.sum()) - model.mle.size) < 1:
+        return []
+    squares = float(((model.successes - trials * chance)[used] ** 2 / variance[used]).sum())
+    if squares < max(MUCH_WIDER**2 * freedom, chdtri(freedom, 0.001)):
+        return []
+    text = (
+        f"The rows vary {number(squares / freedom, 2)} times as much as binomial counts would, "
+        "so the model may be wrong: look for overdispersion or a missing predictor. With a weight "
+        "for each trial, every interval is then too narrow. Weights by cluster, with a column "
+        "that names each row, allow for it."
     )
     return [Caution(WRONG, text)]
 

@@ -139,7 +139,11 @@ class OwnExample(BootstrapExample[Model]):
         if report := self.fitted.rows.report():
             found.append(Caution(f"{report.split(' with ')[0]} left out", report))
         if not (units := self._units()):
-            found += doubts.too_wide(result, self.alpha, self.specification.family)
+            model = self.fitted.model
+            wrong = doubts.too_wide(result, self.alpha, self.specification.family)
+            if not wrong and isinstance(model, Binomial):
+                wrong = doubts.overdispersed(model, self.fitted.fitted)
+            found += wrong
         else:
             unit, count = units
             found.append(doubts.dependent(unit))
@@ -162,7 +166,7 @@ class OwnExample(BootstrapExample[Model]):
 
     def compute(self) -> Result:
         result = super().compute()
-        # General advice that misleads here: the raw draws are meant to differ, or no grid was tried.
+        # General advice misleads when the raw draws are meant to differ, or no grid was tried.
         robust = self._units() or any(c.brief == doubts.WRONG for c in result.cautions)
         moot = ("Raw WLB",) * bool(robust) + ("No true posterior",) * (not self._integrable())
         return replace(
@@ -182,7 +186,8 @@ class OwnExample(BootstrapExample[Model]):
             for name in ("family", "start", "order", "priors", "cluster", "block")
             if (value := getattr(given, name)) != getattr(usual, name)
         }
-        lines = "".join(f"    {k}={v!r},\n" for k, v in (options | self.inputs()).items())
+        options |= {name: getattr(self, name) for name in ("alpha", "draws", "seed")}
+        lines = "".join(f"    {name}={value!r},\n" for name, value in options.items())
         return (
             f'import wlbviz\n\nresult = wlbviz.wlb(\n    {given.formula!r},\n    "data.csv",'
             f"  # your file, or a data frame\n{lines})\nprint(result)\n"
@@ -226,7 +231,7 @@ def own_example(table: Table, specification: Specification) -> type[OwnExample]:
 def _placed(
     priors: Mapping[str, tuple[float, float]], names: Sequence[str]
 ) -> dict[int, tuple[float, float]]:
-    """The priors by their coefficients' places. Spaces and letter case count only to break a tie."""
+    """The priors by their coefficients' places. Spaces and case count only to break a tie."""
 
     def loose(name: str) -> str:
         return "".join(str(name).casefold().replace("^", "**").split())

@@ -64,7 +64,9 @@ def fit(table: Table, specification: Specification) -> Fitted:
     if specification.family == "ar":
         if right is not None and str(right) != "1":
             raise _misshapen(specification, "An autoregression takes no predictors")
-        return _autoregression(response, Rows(table, used), specification.order)
+        rows = Rows(table, used)
+        _unbroken(rows, alone=table.frame.shape[1] == 1)
+        return _autoregression(response, rows, specification.order)
     if right is None:
         raise _misshapen(specification, "The formula needs a ~ after the response")
     if specification.family == "nonlinear":
@@ -162,8 +164,9 @@ def _binomial(response: Node, rows: Rows, design: Design) -> Linked:
     if rows.is_text(response) or response.is_call("C"):
         codes, labels = rows.levels(response.parts[0] if response.parts else response)
         if len(labels) > 2:
+            some = listing(map(quoted, labels), most=4)
             raise InputError(
-                f"{quoted(label)} has {len(labels):,} labels ({listing(map(quoted, labels), most=4)}"
+                f"{quoted(label)} has {len(labels):,} labels ({some}"
                 f'), and a binomial response has two. Choose the success with == "label".'
             )
         y = codes * 1.0
@@ -220,14 +223,20 @@ def _cox(response: Node, rows: Rows, design: Design) -> Fitted:
     return Fitted(model, design.names[1:], rows, when.title, time, risk, notes=[note])
 
 
-def _autoregression(response: Node, rows: Rows, order: int) -> Fitted:
-    kept = np.flatnonzero(rows.complete)
-    if (gaps := np.flatnonzero(np.diff(kept) > 1)).size:
-        # Everything before the first kept row is left out too.
+def _unbroken(rows: Rows, *, alone: bool) -> None:
+    """Refuse gaps inside a series. In a file of one column, an empty line is one."""
+    inside = [row for row in rows.left_out if rows.index[0] < row < rows.index[-1]]
+    steps = np.diff(rows.index)
+    if alone and steps.size and steps.max() > steps.min():
+        inside.append(rows.index[np.argmax(steps > steps.min())] + steps.min())
+    if inside:
         raise InputError(
-            f"The series has a gap: row {rows.left_out[kept[0]]} lacks a value. An "
-            f"autoregression needs an unbroken series; this one has {counted(gaps.size, 'gap')}."
+            f"The series has a gap: row {min(inside)} lacks a value. An autoregression needs an "
+            "unbroken series: fill the gap, or use the rows on one side of it."
         )
+
+
+def _autoregression(response: Node, rows: Rows, order: int) -> Fitted:
     y = rows.numbers(response)
     _enough(rows.n, 2 * order + 2, order + 1)
     _varies(y, response)
