@@ -65,36 +65,36 @@ def wlb(
         raise InputError("wlb needs data: wlb(model, data), or wlb(data=…, log_likelihood=…).")
     for_formulas = _given(family=family, order=order, priors=priors)
     densities = _given(log_likelihood=log_likelihood, log_posterior=log_posterior)
-    kind: type[Example]
+    settings = _given(alpha=alpha, draws=draws, seed=seed)
     if isinstance(model, str):
         _refuse(densities | _given(names=names, bounds=bounds), "a formula")
         options = for_formulas | _given(start=start, cluster=cluster, block=block)
-        kind = _formula_example(model, data, options)
-    else:
-        from wlbviz.own.custom import custom_example, members
-        from wlbviz.own.custom_model import CustomModel
+        return _formula_result(model, data, options, settings)
 
-        if not (callable(model) or (model is None and log_likelihood is not None)):
-            raise InputError(
-                "model must be a formula or a function f(data, weights), or be left out in "
-                f"favour of log_likelihood. It cannot be {type(model).__name__}."
-            )
-        if wrong := [name for name, function in densities.items() if not callable(function)]:
-            raise InputError(f"{wrong[0]} must be a function f(theta, data).")
-        _refuse(for_formulas, "a function")
-        if model is not None:
-            _refuse(_given(start=start), "an estimator")
-        custom = CustomModel(
-            data,
-            estimator=model,
-            log_likelihood=log_likelihood,
-            log_posterior=log_posterior,
-            start=start,
-            names=names,
-            bounds=bounds,
+    from wlbviz.own.custom import custom_example, members
+    from wlbviz.own.custom_model import CustomModel
+
+    if not (callable(model) or (model is None and log_likelihood is not None)):
+        raise InputError(
+            "model must be a formula or a function f(data, weights), or be left out in "
+            f"favour of log_likelihood. It cannot be {type(model).__name__}."
         )
-        kind = custom_example(custom, members(data, cluster, custom.n), block)
-    return _result(kind(_given(alpha=alpha, draws=draws, seed=seed)))
+    if wrong := [name for name, function in densities.items() if not callable(function)]:
+        raise InputError(f"{wrong[0]} must be a function f(theta, data).")
+    _refuse(for_formulas, "a function")
+    if model is not None:
+        _refuse(_given(start=start), "an estimator")
+    custom = CustomModel(
+        data,
+        estimator=model,
+        log_likelihood=log_likelihood,
+        log_posterior=log_posterior,
+        start=start,
+        names=names,
+        bounds=bounds,
+    )
+    kind = custom_example(custom, members(data, cluster, custom.n), block)
+    return _result(kind(settings))
 
 
 def explore(what: str | Result, /, **settings: Any) -> Any:
@@ -114,7 +114,9 @@ def explore(what: str | Result, /, **settings: Any) -> Any:
     return import_module("wlbviz.ui.embedded").live_view(example)
 
 
-def _formula_example(formula: str, data: Any, options: dict[str, Any]) -> type[Example]:
+def _formula_result(
+    formula: str, data: Any, options: dict[str, Any], settings: dict[str, Any]
+) -> Result:
     from wlbviz.own.example import own_example
     from wlbviz.own.reader import read_file
     from wlbviz.own.specification import Specification
@@ -126,8 +128,10 @@ def _formula_example(formula: str, data: Any, options: dict[str, Any]) -> type[E
         if not isinstance(options.get(name, {}), Mapping):
             raise InputError(f"With a formula, {name} must be a dict by name, such as {sample}.")
     specification = Specification(formula, **options)
-    table = read_file(data) if isinstance(data, str | os.PathLike) else Table.from_frame(data)
-    return own_example(table, specification)
+    is_file = isinstance(data, str | os.PathLike)
+    table = read_file(data) if is_file else Table.from_frame(data)
+    result = _result(own_example(table, specification)(settings))
+    return result.prefaced(*([table.how] if is_file else []), *table.notes)
 
 
 def _given(**options: Any) -> dict[str, Any]:

@@ -104,7 +104,7 @@ def to_pandas(result: Result, method: str) -> Any:
     return pd.DataFrame(values, index=pd.Index(numbers + 1, name="draw"), copy=True)
 
 
-def to_arviz(result: Result, method: str | None) -> Any:
+def to_arviz(result: Result, method: str) -> Any:
     try:
         from arviz_base import from_dict
     except ImportError:
@@ -112,8 +112,6 @@ def to_arviz(result: Result, method: str | None) -> Any:
             "to_arviz needs the package arviz-base, which the extra wlbviz[arviz] installs."
         ) from None
 
-    if method is None:
-        method = "adaptive" if "adaptive" in _methods(result) else "wlb"
     example, values, weights = _joint_draws(result, method)
     if taken := sorted({"chain", "draw"} & set(values)):
         raise InputError(f"ArviZ reserves the name {quoted(taken[0])}. Rename that parameter.")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -116,14 +116,15 @@ class Result:
 
         return conversions.to_pandas(self, method)
 
-    def to_arviz(self, method: str | None = None) -> Any:
-        """An ArviZ tree of one chain: by default "adaptive" if there is one, or else "wlb".
-
-        Weighted draws are resampled. Needs the extra `wlbviz[arviz]`.
-        """
+    def to_arviz(self, method: str = "wlb") -> Any:
+        """An ArviZ tree of one chain, in which weighted draws are resampled. Needs arviz-base."""
         from wlbviz.analysis import conversions
 
         return conversions.to_arviz(self, method)
+
+    def prefaced(self, *notes: str) -> "Result":
+        """The same result, with these notes first unless it has them already."""
+        return replace(self, notes=tuple(dict.fromkeys((*notes, *self.notes))))
 
     @property
     def raw(self) -> Bootstrap:

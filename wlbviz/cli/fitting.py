@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 from wlbviz.analysis.example import Example
@@ -35,8 +34,7 @@ def fit(options: Namespace) -> None:
         result = example.run()
         if out:
             files.write({out: _contents(out, example, result)})
-    unsaid = [note for note in (table.how, *table.notes) if note not in " ".join(result.notes)]
-    commands.show(example, replace(result, notes=(*unsaid, *result.notes)), as_json=options.json)
+    commands.show(example, result.prefaced(table.how, *table.notes), as_json=options.json)
     if out:
         print(f"Wrote {out}.", file=sys.stderr)
 

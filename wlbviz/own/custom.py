@@ -124,6 +124,9 @@ def custom_example(model: CustomModel, member: Vector | None, block: int) -> typ
     }
     if not (model.likelihood or model.posterior):
         facts |= {"corrected": False, "views": ("posterior",), "omitted": ("n", "resamples")}
+    elif not model.likelihood and model.mle.size < 3:
+        # With so few parameters that plot divides by the likelihood.
+        facts["views"] = ("posterior", "cumulative", "rule")
     return type("CustomExample", (CustomExample,), facts)
 
 
