@@ -14,6 +14,7 @@ MARK_NAMES = {".": "point", ",": "comma"}
 DECIMAL_FIX = "set the decimal mark to '.' or ',' (--decimal, or decimal= in Python)"
 
 _TRUTH = {"true": 1.0, "false": 0.0}
+_GAPS = {form for gap in MISSING for form in (gap, gap.upper(), gap.title())} | {"NaN"}
 _PLAIN = {mark: re.compile(rf"[0-9eE+\- \n{mark}]*") for mark in MARK_NAMES}
 _UNIT = re.compile(r"([-−]?)([$€£¥]) ?(.+)|(.+?) ?([%$€£¥])")
 _NOT_FINITE = re.compile(r"[-+−]?(inf|infinity|∞)|#[a-z/0]+[!?]", re.IGNORECASE)
@@ -112,9 +113,9 @@ def convert(
 
 
 def _plain(cells: Sequence[Cell], mark: str | None) -> np.ndarray | None:
-    """The fast path, for a column of bare numbers and empty cells."""
+    """The fast path, for a column of bare numbers and missing values."""
     try:
-        joined = "\n".join(cells)  # type: ignore[arg-type]
+        joined = "\n".join(["" if c in _GAPS else c for c in cells])  # type: ignore[misc]
     except TypeError:
         return None
     if not _PLAIN[mark or "."].fullmatch(joined) or (mark is None and "." in joined):

@@ -86,6 +86,12 @@ def _wide(data: bytes) -> str | None:
 
 def _legacy(data: bytes) -> Decoded:
     check_text(data[:4096].decode("latin-1"))
+    if _is_damaged_utf8(text := data.decode("UTF-8", "replace")):
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"Row {row} has a byte that is not UTF-8, unlike the rest of the file; "
+            f"retype that row, or {ENCODING_FIX}."
+        )
     lines = [line for line in data.splitlines() if not line.isascii()]
     sample = b"\n".join(list(dict.fromkeys(lines))[:2000])
     words = [word for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()]
@@ -100,6 +106,12 @@ def _legacy(data: bytes) -> Decoded:
     text = data.decode(best.encoding, "replace")
     clear = len(words) >= 10 and best.coherence > rival + 0.2 and "\ufffd" not in text
     return Decoded(text, best.encoding, guessed=True, doubtful=not clear)
+
+
+def _is_damaged_utf8(text: str) -> bool:
+    """Legacy bytes seldom form valid UTF-8, so mostly good characters mean damage."""
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii > 3 * text.count("\ufffd")
 
 
 def _is_western(words: list[str]) -> bool:

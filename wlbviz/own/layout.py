@@ -1,19 +1,20 @@
 """Find the header and the data among titles, notes and empty rows."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import product, zip_longest
 
 from wlbviz.errors import InputError
 from wlbviz.own.limits import SPARE_ROWS, check_shape
-from wlbviz.own.numerals import Cell, is_number, is_word, quoted, tidy
+from wlbviz.own.numerals import Cell, is_number, is_word, number, quoted, tidy
 
 Numbered = tuple[int, Sequence[Cell]]
 
 _REMARK = re.compile(r"#(\s|$)|(sources?|notes?)\s*:|\*+\s*[^\W\d]", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt):?", re.IGNORECASE)
-_UNITS = re.compile(r"\(\D*\)|\[.*\]")
+_UNITS = re.compile(r"\([^\d()][^()]*\)|\[[^\d,][^,]*\]")
 _NEAR_NUMBER = re.compile(r"[-+−<>~]?[.,]?\d")
 
 
@@ -40,12 +41,14 @@ def lay_out(grid: Sequence[Sequence[Cell]], *, spaced: bool, row_names: bool) ->
     body = body[start + headed :]
     if not headed:
         notes.append("No header row was found, so the columns are column1, column2 and so on.")
-    elif body and all(_UNITS.fullmatch(cell) for cell in map(tidy, body[0][1]) if cell):
+    elif body and _is_units(body[0][1]):
         notes += _skipped([body.pop(0)], "as units")
 
     end = _find_end(body, used, numeric)
     notes += _skipped(body[end:], "below the table")
     body = body[:end]
+    if body and _TOTAL.fullmatch(tidy(body[-1][1][0])):
+        notes.append(f"Row {body[-1][0]} is kept as data; remove it if it is a total.")
     repeated = grid[header_row - 1] if header_row and numeric else None
     asides = [(k, row) for k, row in body if row == repeated or _is_comment(row)]
     if asides:
@@ -147,7 +150,7 @@ def _find_end(body: list[Numbered], used: list[int], numeric: list[int]) -> int:
         wordy = is_word(cells[0]) and not _NEAR_NUMBER.match(cells[0])
         alone = len(cells) == 1 and len(used) > 1 and bool(_at(row, used)[0])
         total = _TOTAL.fullmatch(cells[0]) and numeric
-        if total and not any(cells[0] in other for _, other in body[:i]):
+        if total and (used[0] in numeric or _adds_up(body[:i], row, numeric)):
             end = i
         elif _REMARK.match(cells[0]) or (wordy and alone and used[0] in numeric):
             if len(cells) >= len(used) and any(map(is_number, values)) and used[0] not in numeric:
@@ -158,6 +161,24 @@ def _find_end(body: list[Numbered], used: list[int], numeric: list[int]) -> int:
         elif k > body[i - 1][0] + 1 or (alone and len(cells[0].split()) > 3):
             end = i
     return end
+
+
+def _adds_up(above: list[Numbered], row: Sequence[Cell], numeric: list[int]) -> bool:
+    """Whether a cell is the sum of those above it, up to rounding: "Total" may be a label."""
+    if any(row[0] and row[0] == other[0] for _, other in above):
+        return False
+    for j, mark in product(numeric[:5], ".,"):
+        total = number(_at(row, [j])[0], mark)
+        parts = (number(_at(other, [j])[0], mark) or 0 for _, other in above)
+        if total and math.isclose(total, sum(parts), rel_tol=0.005):
+            return True
+    return False
+
+
+def _is_units(row: Sequence[Cell]) -> bool:
+    """Whether the cells are bracketed units, with perhaps a dash for a column that has none."""
+    words = [cell for cell in map(tidy, row) if is_word(cell) or is_number(cell)]
+    return bool(words) and all(map(_UNITS.fullmatch, words))
 
 
 def _is_comment(row: Sequence[Cell]) -> bool:

@@ -11,7 +11,7 @@ DASHES = frozenset({".", "..", "...", "?", "-", "--", "---", "–", "—", "−"
 MISSING = BLANKS | DASHES | {"none", "missing", "unknown", "nil", "n.a", "nd", "n.d.", "k.a."}
 
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
-_SIGNS = str.maketrans("−–‐‑’", "----'")
+_SIGNS = str.maketrans("−–‐‑－’．，＋", "-----'.,+")
 _OTHER = {".": ",", ",": "."}
 
 

@@ -50,7 +50,15 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
         ) from None
     if '"' in text:
         _check_quotes(text, rows, separator)
+    if separator == "\t" and "\t\t" in text and _is_aligned(rows):
+        rows = [tuple(filter(None, row)) for row in rows]
     return rows, separator
+
+
+def _is_aligned(rows: list[Row]) -> bool:
+    """Whether runs of tabs only line columns up: rows differ in width but not in filled cells."""
+    shapes = {(len(row), len(row) - row.count("")) for row in rows if any(row)}
+    return len(shapes) > 1 and len({filled for _, filled in shapes}) == 1
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
@@ -89,16 +97,16 @@ def _separator(text: str, decimal: str | None) -> str:
     lines = [line for line in lines if not line.startswith("# ")][:200] or lines[:200]
     samples = {s: _sample(lines, s) for s in SEPARATORS}
     scores = {s: _score(rows) for s, rows in samples.items()}
-    spaces = GAPS if scores[GAPS] > scores[SPACES] else SPACES
+    spaces = GAPS if scores[GAPS] > scores[SPACES] and "  " in "".join(lines) else SPACES
     best = max("\t;|,", key=scores.__getitem__)
-    spaced_cells = [cell for row in samples[spaces][-3:] for cell in row]
-    # Commas inside numbers, between spaces, are decimal commas.
-    decimal_commas = (
-        best == ","
-        and scores[spaces] > scores[best]
-        and all(is_number(cell) for cell in spaced_cells if "," in cell)
+    # A mark seen only inside quotations, or as a decimal comma, separates nothing.
+    bare = re.sub(r'"[^"]*"', "", "\n".join(lines[-20:])).split(" ")
+    inside = best != "\t" and all(
+        is_number(word) for part in bare for word in part.split() if best in word
     )
-    if not scores[best] or decimal_commas:
+    # Nor does one that the first line lacks, if spaces give a far better table.
+    stray = best not in "".join(lines[:1]) and scores[spaces] > scores[best] + 1
+    if not scores[best] or stray or (inside and scores[spaces] > scores[best]):
         best = spaces
     if not scores[best]:
         return NONE
@@ -135,10 +143,11 @@ def _is_one_column(lines: list[str], separator: str, decimal: str | None, text: 
     """Whether the commas or spaces all lie inside the cells of a single column."""
     cells = [tidy(line) for line in lines]
     parted = [cell for cell in cells if separator in cell]
-    if separator == SPACES and len(rows := _sample(lines, SPACES)[0]) == 1:
+    if separator == SPACES:
         # One word above phrases with no numbers in them heads a column of labels.
-        tokens = [token for cell in parted for token in cell.split()]
-        if is_word(rows[0]) and not any(map(is_number, tokens)):
+        first, *rest = _sample(lines, SPACES)
+        tokens = [token for row in rest for token in row]
+        if len(first) == 1 and is_word(first[0]) and not any(map(is_number, tokens)):
             return True
     numbers = [cell for cell in parted if is_number(cell)]
     if not numbers or 2 * len(numbers) < len(parted):
