@@ -15,6 +15,7 @@ Numbered = tuple[int, Sequence[Cell]]
 _REMARK = re.compile(r"#(\s|$)|(sources?|notes?)\s*:|\*+\s*[^\W\d]", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _UNITS = re.compile(r"\([^\d()][^()]*\)|\[[^\d,][^,]*\]")
+_YEAR = re.compile(r"(19|20)\d\d")
 _NEAR_NUMBER = re.compile(r"[-+−<>~]?[.,]?\d")
 
 
@@ -117,6 +118,9 @@ def _find_header(
     # A title fills one cell, on the left; an unnamed index leaves that cell empty.
     candidates = [i for i in range(first) if len(filled(i)) > 1 or not _at(head[i][1], used)[0]]
     if not candidates:
+        years = [i for i in range(first, len(head)) if _are_years(_at(head[i][1], numeric))]
+        if years == [first] and is_word(filled(first)[0]):
+            return first, True
         for i in range(first, min(len(head) - 1, first + 10)):
             if is_names(i) and len(filled(i)) >= len(used):
                 above = all(len(filled(k)) < len(used) for k in range(i))
@@ -138,6 +142,10 @@ def _find_header(
         if rank(i) > rank(best) or (rank(i) == rank(best) and closer):
             best = i
     return best, True
+
+
+def _are_years(cells: list[str]) -> bool:
+    return len(cells) > 1 and cells == sorted(set(cells)) and all(map(_YEAR.fullmatch, cells))
 
 
 def _find_end(body: list[Numbered], used: list[int], numeric: list[int]) -> int:

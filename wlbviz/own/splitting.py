@@ -135,7 +135,8 @@ def _score(rows: list[list[str]]) -> float:
     cells = [cell for row in wide for cell in row if cell][:4000] or [""]
     numbers = sum(map(is_number, cells)) / len(cells)
     leftovers = sum(";" in cell or "|" in cell for cell in cells) / len(cells)
-    header = any(len(row) == width and not any(map(is_number, row)) for row in wide[:30])
+    tops = (" ".join(row).split() for row in wide[:30] if len(row) == width)
+    header = any(not any(map(is_number, words)) for words in tops)
     return 2 + count / len(rows) + numbers - leftovers + header
 
 
