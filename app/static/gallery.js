@@ -70,7 +70,8 @@ class Card {
       [card.y, figure.y_range, figure.left],
     ]) {
       range.setv({start, end})
-      axis.axis_label = label
+      // Bokeh would read a column name between $$, \[ or \( as TeX.
+      axis.axis_label = label.replace(/[$\\](?=[$[(])/g, "$&\u200b")
     }
     card.layers.forEach((layer, i) => {
       const packed = JSON.stringify(layer)

@@ -10,16 +10,18 @@
     python: () => wlb.state.python,
   }
 
+  const copied = (kind) => wlb.state.own && kind !== "python" ? "Copied. Links never hold your data, so this one opens the sample." : "Copied."
+
   wlb.actions.copy = async (kind) => {
     const box = document.querySelector("#share textarea")
     Object.assign(box, {value: texts[kind](), hidden: false})
     try {
       await navigator.clipboard.writeText(box.value)
-      say("Copied.")
+      say(copied(kind))
     } catch {
       // Pages served over plain HTTP, as in most classrooms, have no clipboard API.
       box.select()
-      say(document.execCommand("copy") ? "Copied." : "Press Ctrl-C or ⌘-C to copy the selected text.")
+      say(document.execCommand("copy") ? copied(kind) : "Press Ctrl-C or ⌘-C to copy the selected text.")
     }
   }
 

@@ -67,7 +67,7 @@
   addEventListener("wlb:state", ({detail: before}) => {
     const {state} = wlb
     if (before.query && state.query !== before.query) showIntro(false)
-    if (before.title && state.title !== before.title) pin(false)
+    if (before.title && state.subject !== before.subject) pin(false)
     Object.assign(root.dataset, {guide: state.guide ? "on" : "", lacks: state.lacks ?? ""})
     if (state.guide && !before.guide) find("[data-action=guide-next]").focus()
     if (state.plots !== before.plots || state.highlight !== before.highlight) {
@@ -85,7 +85,7 @@
     if (event.altKey || event.ctrlKey || event.metaKey) return
     const {key} = event
     const path = event.composedPath()
-    const typing = path.some((node) => node.matches?.("textarea, input:not([type=range]), [role=listbox], [role=combobox]"))
+    const typing = path.some((node) => node.matches?.("textarea, select, input:not([type=range]), [role=listbox], [role=combobox]"))
     const busy = typing || path.some((node) => node.matches?.("input, .wlb-table"))
     const move = {PageDown: "next", PageUp: "back"}[key] ??
       (busy ? null : {ArrowRight: "next", ArrowLeft: "back"}[key])

@@ -24,5 +24,7 @@ def test_the_picker_groups_the_examples_with_the_core_first(visit):
     visitor = visit("example=linkage")
     visitor.page.get_by_role("combobox", name="Example").click()
     menu = visitor.page.get_by_role("listbox", name="Example")
-    expect(menu.get_by_role("menuitem")).to_have_text([kind.title for kind in catalogue()])
+    expect(menu.get_by_role("menuitem")).to_have_text(
+        [*(kind.title for kind in catalogue()), "Your data"]
+    )
     assert menu.inner_text().startswith(CORE)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.errors import InputError
 from wlbviz.progress import stage
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.diagnostics import area, effective_size, rule_10_90
@@ -40,6 +41,8 @@ def sweep_draws(example: BootstrapExample[Any]) -> int:
 
 def sweep(example: BootstrapExample[Any]) -> Sweep:
     draws, model = sweep_draws(example), example.model()
+    if ALPHAS.size * SEEDS * draws * example.work() / example.draws > 4 * MOST_WORK:
+        raise InputError("These data are too large for the sweep. Try a few values of α by hand.")
     table = np.zeros((3, ALPHAS.size))
     for i, alpha in enumerate(ALPHAS):
         runs = []

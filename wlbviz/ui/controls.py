@@ -26,9 +26,10 @@ class Controls(Viewer):
         self._kind: type[Example] | None = None
         self._defaults: dict[str, Any] = {}
         self._quiet = False
+        self._reset = button("", on_click=lambda _: on_reset())
         self._buttons = pn.Row(
             button("New seed", on_click=lambda _: self._next_seed()),
-            button("Reset to the paper", on_click=lambda _: on_reset()),
+            self._reset,
             styles={"gap": "8px"},
             margin=(8, 0, 0, 0),
         )
@@ -49,6 +50,7 @@ class Controls(Viewer):
                     control.set(values[name], self._defaults.get(name))
             return
         self._kind = type(example)
+        self._reset.label = "Reset" if example.private else "Reset to the paper"
         self._controls = {
             name: control_for(parameter, values[name], self._defaults.get(name))
             for name, parameter in example.parameters().items()

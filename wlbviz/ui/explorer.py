@@ -13,7 +13,7 @@ from wlbviz.ui.assets import text_pane
 from wlbviz.ui.controls import Controls
 from wlbviz.ui.gallery import Gallery
 from wlbviz.ui.runner import Job, Runner
-from wlbviz.ui.scenes import QUICK_WORK, Scene, scene_for, settle
+from wlbviz.ui.scenes import QUICK_WORK, Scene, next_scene, scene_for, settle
 
 KEPT = "The plots keep the last settings that worked."
 
@@ -71,11 +71,11 @@ class Explorer(param.Parameterized):
         self.progress.object = f'<p class="wlb-progress">{escape(status)}</p>' if status else ""
 
     def _request(self) -> None:
-        good, wanted = self.example, self.controls.wanted()
+        good, wanted, last = self.example, self.controls.wanted(), self.scene
 
         def compute() -> tuple[Scene, Mapping[str, str]]:
             example, refused = settle(good, wanted)
-            return scene_for(example, self._plots), refused
+            return next_scene(last, example, self._plots), refused
 
         self._runner.submit(Job(compute, self._show, long=_is_long(good, wanted)))
 

@@ -30,7 +30,9 @@ class Guide:
         bridge.when("guide-next", self._next)
         bridge.when("guide-back", self._back)
         bridge.when("guide-choose", self._choose)
-        explorer.param.watch(lambda event: self._follow_scene(event.new), "scene", onlychanged=False)
+        explorer.param.watch(
+            lambda event: self._follow_scene(event.new), "scene", onlychanged=False
+        )
 
     @property
     def _step(self) -> Step | None:

@@ -10,6 +10,7 @@ from wlbviz.analysis.settings import as_text
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue, find
 from wlbviz.plots.board import read_plots
+from wlbviz.ui.own_data import OWN, sample_example
 from wlbviz.ui.scenes import settle
 from wlbviz.words import listing, quoted
 
@@ -31,7 +32,8 @@ def read_link(query: Mapping[str, str]) -> Link:
     given = {name: value for name, value in query.items() if not name.startswith("bokeh-")}
     faults, options = [], {}
     try:
-        kind = find(given.pop("example", catalogue()[0].id))
+        name = given.pop("example", catalogue()[0].id)
+        kind = sample_example() if name == OWN else find(name)
     except InputError as error:
         kind = catalogue()[0]
         faults.append(str(error))
@@ -63,6 +65,6 @@ def write_query(example: Example) -> str:
     changed = {
         name: as_text(value)
         for name, value in example.values().items()
-        if name in _ALWAYS or value != defaults[name]
+        if name in _ALWAYS or (value != defaults[name] and not example.private)
     }
     return urlencode({"example": example.id} | changed, safe=",")

@@ -12,6 +12,8 @@ import panel_material_ui as pmui
 from wlbviz.analysis.guides import guide
 from wlbviz.analysis.takeaway import python_snippet
 from wlbviz.examples import catalogue, find
+from wlbviz.own.specification import FAMILIES
+from wlbviz.own.table import MOST_BYTES
 from wlbviz.plots import markup
 from wlbviz.plots.board import has_room
 from wlbviz.plots.palette import css_variables
@@ -23,14 +25,15 @@ from wlbviz.ui.downloads import Downloads
 from wlbviz.ui.explorer import Explorer
 from wlbviz.ui.guide import Guide
 from wlbviz.ui.links import read_link, write_query
+from wlbviz.ui.own_data import OWN, SAMPLE_FORMULA, OwnData
 from wlbviz.ui.scenes import Scene
 from wlbviz.ui.watch import STAGES, Watch
 from wlbviz.ui.widgets import field
 
 
 @cache
-def _template() -> jinja2.Template:
-    return pn.io.resources.get_env().from_string(asset("page.html"))
+def _template(name: str) -> jinja2.Template:
+    return pn.io.resources.get_env().from_string(asset(name))
 
 
 def _needed(scripts: str) -> str:
@@ -73,13 +76,21 @@ class Page:
         groups: dict[str, dict[str, str]] = {}
         for example in catalogue():
             groups.setdefault(example.group, {})[example.title] = example.id
+        groups["Your own"] = {"Your data": OWN}
+        own = OwnData(explorer, bridge)
+        if explorer.example.id == OWN:
+            own.open()
         picker = field(pmui.Select, "Example", groups=groups, value=explorer.example.id)
-        picker.param.watch(lambda event: explorer.load(find(event.new)()), "value")
+        picker.param.watch(
+            lambda event: explorer.load((own.open() if event.new == OWN else find(event.new))()),
+            "value",
+        )
         details, sweep = DetailSections(explorer), SweepSection(explorer)
         bridge.when("sight", lambda sections: details.notice_sight(sections.split()))
         bridge.when("sight", lambda sections: sweep.notice_sight(sections.split()))
         watch = Watch(explorer, bridge)
         self._closers += [
+            own.close,
             details.close,
             sweep.close,
             watch.close,
@@ -88,6 +99,8 @@ class Page:
         self._roots |= {
             "controls": pn.Column(picker, explorer.controls, sizing_mode="stretch_width"),
             "guide": Guide(explorer, bridge, opening_step).pane,
+            "own_preview": own.preview,
+            "own_message": own.message,
             "count": watch.count,
             "watch": watch.gallery,
             "pictures": details.pictures,
@@ -105,9 +118,11 @@ class Page:
         has["pictures"] = not has_room(example)
         self.bridge.tell(
             query=write_query(example),
-            title=example.title,
+            title="Your data" if example.private else example.title,
+            subject=example.source,
+            own=example.private,
             settings=markup.settings_text(result),
-            python=python_snippet(example),
+            python=example.snippet() or python_snippet(example),
             plots=scene.plots,
             lacks=" ".join(name for name, present in has.items() if not present),
         )
@@ -117,10 +132,12 @@ class Page:
             close()
 
     def template(self) -> pn.Template:
-        template = _Template(_template(), items=self._roots)
+        template = _Template(_template("page.html"), items=self._roots)
         variables = {"asset": asset, "text": shipped_text, "colours": css_variables}
         state = {"needed": _needed, "options": self._options, "compact": self._compact}
-        for name, value in {**variables, **state}.items():
+        form = {"own_form": _template("own-data.html"), "families": FAMILIES}
+        limits = {"sample_formula": SAMPLE_FORMULA, "most_bytes": MOST_BYTES}
+        for name, value in {**variables, **state, **form, **limits}.items():
             template.add_variable(name, value)
         return template
 

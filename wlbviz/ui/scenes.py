@@ -1,9 +1,10 @@
 """Everything the page shows for one set of settings, cached across visitors."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from cachetools import LRUCache, cached
 
@@ -18,6 +19,8 @@ from wlbviz.plots import markup
 from wlbviz.plots.board import board_charts, pictures_below
 from wlbviz.plots.frames import Frame, frame
 from wlbviz.plots.prose import prose
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 MOST_DRAWS = 100_000
 MOST_WORK = 6e8
@@ -89,25 +92,44 @@ def _bytes(scene: Scene) -> int:
     return min(400_000 + 8 * columns * scene.example.draws, CACHE_BYTES)
 
 
-@cached(
+def _shared(cache: LRUCache[Any, Any], key: Callable[..., Any]) -> Callable[[F], F]:
+    """Cache across visitors, except what comes from a visitor's own data."""
+
+    def decorate(compute: F) -> F:
+        remembered = cached(cache, key, threading.Lock())(compute)
+
+        @wraps(compute)
+        def look_up(example: Example, *more: Any) -> Any:
+            return (compute if example.private else remembered)(example, *more)
+
+        return cast(F, look_up)
+
+    return decorate
+
+
+@_shared(
     LRUCache(CACHE_BYTES, _bytes),
-    key=lambda example, plots=(): (example.key(), example.quantity, plots),
-    lock=threading.Lock(),
+    lambda example, plots=(): (example.key(), example.quantity, plots),
 )
 def scene_for(example: Example, plots: tuple[str, ...] = ()) -> Scene:
-    result = _result_for(example)
+    return _staged(example, example.run(), plots)
+
+
+def next_scene(last: Scene | None, example: Example, plots: tuple[str, ...]) -> Scene:
+    """Showing another quantity needs no new draws."""
+    same = last and type(last.example) is type(example) and last.example.key() == example.key()
+    if last and same and last.example.quantity != example.quantity:
+        return _staged(example, last.result, plots)
+    return scene_for(example, plots)
+
+
+def _staged(example: Example, result: Result, plots: tuple[str, ...]) -> Scene:
     charts = board_charts(example, result, plots)
     return Scene(example, result, frame(charts), len(charts), markup.summary(example, result))
 
 
-@cached(LRUCache(2), key=lambda example: example.key(), lock=threading.Lock())
-def _result_for(example: Example) -> Result:
-    """Kept briefly, so that showing another quantity needs no new draws."""
-    return example.run()
-
-
 def sweep_key(example: BootstrapExample[Any]) -> tuple[Any, ...]:
-    return (example.key("alpha", "draws", "resamples"), sweep_draws(example))
+    return (type(example), example.key("alpha", "draws", "resamples"), sweep_draws(example))
 
 
-sweep_for = cached(LRUCache(128), key=sweep_key, lock=threading.Lock())(sweep)
+sweep_for = _shared(LRUCache(128), sweep_key)(sweep)

@@ -21,7 +21,7 @@ class Watch:
         self._explorer, self._bridge = explorer, bridge
         self.gallery, self.count = Gallery("watch"), text_pane("summary")
         self._stage, self._count = "draws", 1
-        self._example = ""
+        self._example: type | None = None
         self._playing = self._in_sight = False
         self._runner = Runner(self._say)
         bridge.when("sight", self._notice_sight)
@@ -40,8 +40,8 @@ class Watch:
         return watch_length(scene.result, stage) if scene else 0
 
     def _follow_scene(self) -> None:
-        example = self._explorer.example.id
-        if example != self._example or not self._length(self._stage):
+        example = type(self._explorer.example)
+        if example is not self._example or not self._length(self._stage):
             self._example, self._stage, self._count, self._playing = example, "draws", 1, False
             self._request(delay=0 if self._in_sight else 0.5)
         elif self._in_sight:
