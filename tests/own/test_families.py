@@ -120,6 +120,17 @@ def test_a_curve_matches_scipy():
     assert len(example.pictures(result)) == 2
 
 
+def test_a_line_far_from_zero_has_the_same_truth_as_a_curve_and_as_a_regression():
+    rng = np.random.default_rng(0)
+    frame = {"seconds": 1.7e9 + rng.uniform(0, 1e5, 100), "y": rng.normal(size=100)}
+    line = made(frame, "y ~ seconds")
+    curve = made(frame, "y ~ a + b * seconds", "nonlinear", {"a": 1, "b": 0})
+    for ours, theirs in (("a", "Intercept"), ("b", "seconds")):
+        error, expected = line.errors()[theirs], line.exact()[theirs].summary.interval
+        assert curve.errors()[ours] == pytest.approx(error, rel=1e-6)
+        np.testing.assert_allclose(curve.exact()[ours].summary.interval, expected, atol=error / 100)
+
+
 def test_a_plateau_in_the_likelihood_is_flagged_until_a_prior_removes_it():
     frame = {"t": [1, 2, 3, 4, 5, 7], "y": [8.3, 10.3, 19, 16, 15.6, 19.8]}
     model = (frame, "y ~ a * (1 - exp(-b * t))", "nonlinear", {"a": 20, "b": 0.5})

@@ -133,7 +133,7 @@ def check_rank(matrix: Matrix, names: Sequence[str]) -> None:
             "Leave the term out, or merge its levels."
         )
     scaled = matrix / reach
-    upper = np.linalg.qr(scaled / np.linalg.norm(scaled, axis=0), mode="r")
+    upper = np.asarray(np.linalg.qr(scaled / np.linalg.norm(scaled, axis=0), mode="r"))
     if not (dependent := np.flatnonzero(np.abs(np.diag(upper)) < 1e-10)).size:
         return
     last = dependent[0]

@@ -1,7 +1,9 @@
 """Signs that a user's model, rather than the method, is at fault."""
 
+from collections.abc import Mapping
+
 import numpy as np
-from scipy.special import chdtri, gamma
+from scipy.special import chdtri, gamma, ndtri
 
 from wlbviz.analysis.result import Caution, Result
 from wlbviz.models.base import Model
@@ -21,24 +23,26 @@ _CAUSES = {
 }
 
 
-def _widening(result: Result, alpha: float) -> tuple[str, float]:
+def _widening(result: Result, errors: Mapping[str, float], alpha: float) -> tuple[str, float]:
     """The largest raw ÷ posterior spread, beyond what α and Monte Carlo error explain."""
     # The raw spread is proportional to the weights' coefficient of variation, which is 1 at α = 1.
     expected = np.sqrt(gamma(2 * alpha + 1) / gamma(alpha + 1) ** 2 - 1)
-    model, levels = result.raw.problem.model, np.array([0.1, 0.9])
+    levels = np.array([0.1, 0.9])
     ratios = {}
-    for k, name in enumerate(result.quantities):
+    for name in result.quantities:
         if (best := result.best(name)) is None:
             continue
         raw, truth = (np.ptp(result.posteriors[m][name].quantile(levels)) for m in ("wlb", best))
         # An informative prior narrows the posterior too, which is no fault of the model.
-        usual = 0 if model.covariance is None else 2.563 * np.sqrt(model.covariance[k, k])
+        usual = np.ptp(ndtri(levels)) * errors[name]
         ratios[name] = float(raw / max(truth, usual, 1e-300) / expected)
     return max(ratios.items(), key=lambda item: item[1], default=("", 1.0))
 
 
-def too_wide(result: Result, alpha: float, family: str) -> list[Caution]:
-    name, ratio = _widening(result, alpha)
+def too_wide(
+    result: Result, errors: Mapping[str, float], alpha: float, family: str
+) -> list[Caution]:
+    name, ratio = _widening(result, errors, alpha)
     if ratio < MUCH_WIDER * (1 + 2 / np.sqrt(len(result.raw.estimates))):
         return []
     text = (

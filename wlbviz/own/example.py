@@ -18,7 +18,7 @@ from wlbviz.models.base import Model
 from wlbviz.models.glm import Binomial, Poisson
 from wlbviz.models.linear import Autoregression, LinearRegression
 from wlbviz.models.priors import with_normal_priors
-from wlbviz.own import doubts, families, pictures
+from wlbviz.own import doubts, families, pictures, truth
 from wlbviz.own.specification import Specification
 from wlbviz.own.syntax import Node
 from wlbviz.own.table import Table
@@ -80,7 +80,8 @@ class OwnExample(BootstrapExample[Model]):
     def exact_posterior(self, model: Model) -> Mapping[str, Distribution]:
         if isinstance(model, LinearRegression) and not self.specification.priors:
             return dict(zip(self.quantities, model.marginals(), strict=True))
-        return super().exact_posterior(model) if self._integrable() else {}
+        found = truth.integrated(model, self._covariance()) if self._integrable() else []
+        return dict(zip(self.quantities, found, strict=False))
 
     def _integrable(self) -> bool:
         model = self.model()
@@ -101,16 +102,12 @@ class OwnExample(BootstrapExample[Model]):
             "improper", lambda: doubts.improper(self.model(), list(self.quantities), errors)
         )
 
+    def _covariance(self) -> Matrix:
+        return self.posed.once("covariance", lambda: truth.covariance(self.fitted.model))
+
     def errors(self) -> dict[str, float]:
         """Each coefficient's standard error."""
-        model = self.fitted.model
-        if isinstance(model, LinearRegression):
-            found = np.linalg.norm(model.posterior().lower, axis=1)
-        elif model.covariance is not None:
-            found = np.sqrt(np.diag(model.covariance))
-        else:
-            found = self.typical().estimates.std(axis=0)
-        return dict(zip(self.quantities, found, strict=True))
+        return dict(zip(self.quantities, np.sqrt(np.diag(self._covariance())), strict=True))
 
     def figures(self, result: Result) -> Mapping[str, Figure]:
         model, rows = self.fitted.model, self.fitted.rows
@@ -140,7 +137,7 @@ class OwnExample(BootstrapExample[Model]):
             found.append(Caution(f"{report.split(' with ')[0]} left out", report))
         if not (units := self._units()):
             model = self.fitted.model
-            wrong = doubts.too_wide(result, self.alpha, self.specification.family)
+            wrong = doubts.too_wide(result, self.errors(), self.alpha, self.specification.family)
             if not wrong and isinstance(model, Binomial):
                 wrong = doubts.overdispersed(model, self.fitted.fitted)
             found += wrong

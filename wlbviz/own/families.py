@@ -87,8 +87,8 @@ def fit(table: Table, specification: Specification) -> Fitted:
         # The baseline hazard absorbs an intercept, so factors are coded as if there were one.
         return _cox(response, rows, Design(replace(terms, intercept=True), rows))
     design = Design(terms, rows)
-    family = {"normal": _normal, "binomial": _binomial, "poisson": _poisson}[specification.family]
-    found, mean = family(response, rows, design)
+    build = {"normal": _normal, "binomial": _binomial, "poisson": _poisson}[specification.family]
+    found, mean = build(response, rows, design)
     found = replace(found, fitted=mean(design.matrix @ found.model.mle))
     if len(names := terms.names()) != 1 or not design.is_smooth:
         return found

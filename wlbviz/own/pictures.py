@@ -84,7 +84,8 @@ def _stairs(times: Vector, heights: Matrix, end: float) -> tuple[Vector, Matrix]
 def _survival(fitted: Fitted, model: Cox, estimates: Matrix) -> Chart:
     risk, end = fitted.fitted, float(model.time.max())
     higher = risk > np.median(risk) if risk.max() > np.median(risk) else risk == risk.max()
-    fans, observed = [], []
+    fans = []
+    observed: list[charts.Layer] = []
     for own in (own for own in (higher, ~higher) if own.any()):
         curves = model.survival(estimates, model.design[own].mean(axis=0))
         x, y = _stairs(model.event_times, curves, end)
