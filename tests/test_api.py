@@ -25,12 +25,18 @@ def test_the_public_names_are_these():
     assert wlbviz.__all__ == ["InputError", "Result", "explore", "run", "wlb"]
 
 
-def test_running_and_printing_an_example_loads_no_heavy_library():
-    code = (
-        "import sys, wlbviz.cli; repr(wlbviz.run('linkage', draws=100));"
-        "print({'pandas', 'formulaic', 'panel', 'bokeh'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import wlbviz.cli",
+        # arviz-stats loads xarray, and with it pandas, wherever the arviz extra is installed.
+        "sys.modules.update(xarray=None, arviz_base=None); repr(wlbviz.run('linkage', draws=100))",
+    ],
+)
+def test_wlbviz_itself_loads_no_heavy_library_to_run_an_example(code):
+    loaded = "print({'pandas', 'formulaic', 'panel', 'bokeh'} & set(sys.modules))"
+    command = [sys.executable, "-c", f"import sys, wlbviz; {code}; {loaded}"]
+    assert subprocess.check_output(command, text=True).strip() == "set()"
 
 
 def test_a_frame_a_dict_and_a_path_give_the_least_squares_fit(tmp_path):

@@ -147,6 +147,10 @@ def test_only_the_plots_that_the_functions_support_are_drawn(options, count):
     assert wlbviz.explore(result).__panel__().objects
 
 
+def test_two_models_never_share_a_key():
+    assert wlb(mean, X, draws=20).origin.key() != wlb(mean, Y, draws=20).origin.key()
+
+
 def separated(theta, x):
     return -np.logaddexp(0, -theta[0] * np.abs(x))
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, ClassVar
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -42,11 +43,16 @@ class CustomExample(BootstrapExample[CustomModel]):
     posed: ClassVar[Problem]
     member: ClassVar[Vector | None]
     block: ClassVar[int]
+    token: ClassVar[str]
+    """Tells one model from another in a key."""
 
     draws = draws_setting(2000)
 
     def problem(self) -> Problem:
         return self.posed
+
+    def key(self, *ignoring: str) -> tuple[Any, ...]:
+        return (*super().key(*ignoring), self.token)
 
     def scheme(self, model: CustomModel) -> Scheme:
         if self.member is not None:
@@ -119,6 +125,7 @@ def custom_example(model: CustomModel, member: Vector | None, block: int) -> typ
     facts: dict[str, Any] = {
         "posed": kind(model, False, quantities, mle),
         "quantities": quantities,
+        "token": uuid4().hex,
         "member": member,
         "block": int(block),
     }
