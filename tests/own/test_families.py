@@ -238,3 +238,18 @@ def test_nothing_keeps_the_data_once_the_example_is_dropped():
     gc.collect()
     gc.collect()
     assert kept() is None
+
+
+def test_a_method_without_an_answer_stays_out_of_the_legend():
+    example = made(public("cpunish"), "EXECUTIONS ~ INCOME + SOUTH", "poisson")
+    chart = example.pictures(example.run())[1]
+    assert [layer.role for layer in chart.layers if layer.is_empty] == ["exact"]
+
+
+def test_the_snippet_reproduces_the_result(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    public("grunfeld").to_csv("data.csv", index=False)
+    example = made(public("grunfeld"), "invest ~ value", cluster="firm", priors={"value": (0, 1)})
+    example, names = example.changed(alpha=1.3, seed=4), {}
+    exec(example.snippet(), names)
+    np.testing.assert_allclose(names["result"].raw.estimates, example.run().raw.estimates)

@@ -118,7 +118,7 @@ def intervals(result: Result, errors: Mapping[str, float], chosen: str) -> Chart
         for row, name in zip(ends, shown, strict=True):
             if name in found:
                 row[:2] = (np.array(found[name].summary.interval) - result.mle[name]) / errors[name]
-        heights = (places + 0.27 - 0.18 * k)[:, None]
+        heights = np.where(np.isnan(ends), np.nan, (places + 0.27 - 0.18 * k)[:, None])
         layers.append(charts.line(role, ends.clip(-reach, reach), heights, label=METHODS[role]))
     texts = [name if len(name) <= 22 else f"{name[:21]}…" for name in shown]
     layers.append(charts.labels("data", -reach - 2, places, text=texts))
