@@ -11,6 +11,8 @@ NAMES = {
     "wlb": "the raw WLB",
     "sir": "SIR",
     "adaptive": "the adaptive correction",
+    "reweighted": "the reweighted sample",
+    "bca": "the BCa weighting",
     "exact": "the true posterior",
 }
 FEWEST_EFFECTIVE = 100
@@ -112,7 +114,7 @@ def disagreement(result: Result, method: str, against: str) -> Caution | None:
     if found == expected:
         ends = f"although both give the 95% interval {found}"
     advice = {"wlb": "Correct it before use.", "sir": f"Prefer {NAMES['adaptive']}."}.get(
-        method, "Try more draws or a larger α."
+        method, "Try more draws."
     )
     if method == "wlb" and not result.weightings:
         advice = "Do not read it as the posterior."

@@ -15,7 +15,18 @@ from wlbviz.stats.arrays import Matrix, Vector
 
 Mark: TypeAlias = Literal["line", "band", "bars", "points", "labels"]
 Role: TypeAlias = Literal[
-    "wlb", "sir", "adaptive", "exact", "normal", "prior", "information", "data", "guide", "alarm"
+    "wlb",
+    "sir",
+    "adaptive",
+    "reweighted",
+    "bca",
+    "exact",
+    "normal",
+    "prior",
+    "information",
+    "data",
+    "guide",
+    "alarm",
 ]
 """What a layer stands for. Each role has one colour and one dash pattern everywhere."""
 

@@ -19,6 +19,7 @@ View = Literal["posterior", "prior", "cumulative", "rule"]
 CORE = "Start here"
 PAPER = "More from the paper"
 THESIS = "From the thesis"
+COMPANIONS = "Companion methods"
 """The picker's groups."""
 
 MOST_WORK = 4e9
@@ -47,6 +48,8 @@ class Example(param.Parameterized):
     """The standard plots that have meaning here. With fewer than four, the pictures join them."""
     private: ClassVar[bool] = False
     """A visitor's own data, which must stay out of shared caches and links."""
+    local: ClassVar[tuple[str, ...]] = ()
+    """Settings that name a file, which no visitor to a server may choose."""
     omitted: ClassVar[tuple[str, ...]] = ()
     """Inherited settings that have no meaning here."""
     quantities: ClassVar[Mapping[str, Quantity]] = {}

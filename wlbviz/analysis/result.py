@@ -21,6 +21,8 @@ METHODS = {
     "wlb": "Raw WLB",
     "sir": "SIR (paper)",
     "adaptive": "Adaptive",
+    "reweighted": "Reweighted",
+    "bca": "BCa",
     "exact": "True posterior",
 }
 STATISTICS = ("mean", "sd", *(f"q{100 * level:g}" for level in LEVELS))

@@ -9,41 +9,22 @@ from wlbviz.analysis import charts
 from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.result import METHODS, Result
-from wlbviz.words import number, percent
+from wlbviz.analysis.weight_charts import NO_WEIGHTS, cumulative
+from wlbviz.words import number
 
-NO_WEIGHTS = "The draws diagnosed here have no density, so there are no SIR weights."
-SHARES = tuple((share / 100, f"{share}%") for share in range(0, 101, 25))
 LIGHT_POINTS = 700
 """Of the weights that the rule ignores, about this many are drawn."""
 
 
 def cumulative_chart(example: BootstrapExample[Any], result: Result) -> Chart:
-    sir, adaptive = (result.weightings.get(method) for method in ("sir", "adaptive"))
-    normal, none = example.normal_weights(), ((), ())
-    x, y = sir.health.curve if sir else none
-    reading = NO_WEIGHTS
-    if sir:
-        reading = (
-            f"The heaviest {percent(sir.health.half_weight)} of the draws carry half the SIR "
-            f"weight. Δ = {sir.health.area:.3f}, "
-            f"and the effective sample size is {sir.health.ess:,.0f}."
-        )
-    return Chart(
-        "Is the weight spread evenly?",
-        reading,
-        Axis("Share of the draws, heaviest first", 0, 1.01, ticks=SHARES),
-        Axis("Share of the weight", 0, 1.02, ticks=SHARES),
+    found = {method: weighting.health for method, weighting in result.weightings.items()}
+    return cumulative(
+        found.get("sir"),
+        "sir",
+        METHODS["sir"],
         [
-            charts.band("sir", x, x, y, label="Δ"),
-            charts.line("guide", [0, 1], [0, 1], label="Equal"),
-            charts.line("normal", *(normal.curve if normal else none), label="Normal proposal"),
-            charts.line(
-                "adaptive", *(adaptive.health.curve if adaptive else none), label="Adaptive"
-            ),
-            charts.line("sir", x, y, label=METHODS["sir"]),
-            charts.points(
-                "data", [sir.health.half_weight] if sir else (), 0.5, label="Half", size=9
-            ),
+            (example.normal_weights(), "normal", "Normal proposal"),
+            (found.get("adaptive"), "adaptive", METHODS["adaptive"]),
         ],
     )
 

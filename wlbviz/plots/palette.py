@@ -20,6 +20,8 @@ STYLES: dict[Role, Style] = {
     "wlb": Style("#0072b2", "#56b4e9"),
     "sir": Style("#d47f00", "#f0b030", (7, 4)),
     "adaptive": Style("#00916a", "#2fd0a0", (10, 3, 2, 3)),
+    "reweighted": Style("#a8541b", "#f29b63", (12, 4)),
+    "bca": Style("#0a8ba3", "#6fd8e8", (4, 3)),
     "exact": Style("#16202c", "#f2f5f9", width=2, marker="diamond"),
     "normal": Style("#7a5bc0", "#b9a2f2", (2, 4)),
     "prior": Style("#b8508f", "#ec9bc9", (12, 5), 2),

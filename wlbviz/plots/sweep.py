@@ -5,7 +5,7 @@ import numpy as np
 from wlbviz.analysis import charts
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.sweep import ALPHAS, SEEDS, Sweep
-from wlbviz.plots.importance import NO_WEIGHTS, SHARES
+from wlbviz.analysis.weight_charts import NO_WEIGHTS, SHARES
 from wlbviz.words import alpha_text, percent
 
 

@@ -55,6 +55,7 @@ class Controls(Viewer):
             name: control_for(parameter, values[name], self._defaults.get(name))
             for name, parameter in example.parameters().items()
             if len(getattr(parameter, "objects", "many")) > 1
+            and name not in example.local
             and (not self._compact or name in COMPACT)
         }
         for control in self._controls.values():

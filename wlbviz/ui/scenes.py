@@ -58,6 +58,9 @@ class Scene:
 
 def checked(example: Example) -> Example:
     """Refuse what the page cannot show, or would keep other visitors waiting for."""
+    for name in example.local:
+        if getattr(example, name) != getattr(type(example), name):
+            raise InputError(f"{name} names a file, so only the command line can set it.")
     if example.draws > MOST_DRAWS:
         raise InputError(
             f"draws must be at most {MOST_DRAWS:,} on the page. The command line allows more."
