@@ -29,8 +29,7 @@ def test_the_public_names_are_these():
     "code",
     [
         "import wlbviz.cli",
-        # arviz-stats loads xarray, and with it pandas, wherever the arviz extra is installed.
-        "sys.modules.update(xarray=None, arviz_base=None); repr(wlbviz.run('linkage', draws=100))",
+        "repr(wlbviz.run('linkage', draws=100))",
     ],
 )
 def test_wlbviz_itself_loads_no_heavy_library_to_run_an_example(code):

@@ -1,8 +1,10 @@
 import numpy as np
 
+import wlbviz
 from wlbviz.analysis.cautions import disagreement, weight_fault
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result
+from wlbviz.analysis.tables import comparison
 from wlbviz.stats.diagnostics import health
 from wlbviz.stats.distributions import Sample
 
@@ -33,3 +35,8 @@ def test_a_disagreement_in_the_middle_does_not_set_an_interval_against_itself():
     result = Result("", {}, {"k": Quantity("k", "k", whole=True)}, posteriors=posteriors)
     text = disagreement(result, "sir", "exact").text
     assert "up to 0.200, although both give the 95% interval (1, 3)" in text
+
+
+def test_too_few_draws_are_not_called_a_match():
+    result = wlbviz.run("bod", alpha=1, draws=30)
+    assert comparison(result, "beta2").rows[0][-1] in ("no", "too few draws to tell")

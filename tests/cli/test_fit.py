@@ -65,13 +65,14 @@ def test_out_writes_the_draws_and_leaves_the_json_clean(capsys):
     assert sum(float(row["x"]) for row in rows) / 100 == pytest.approx(mean)
 
 
-@pytest.mark.parametrize("name", ["=1+1", "<b>x</b>", "@x"])
+@pytest.mark.parametrize("name", ["=1+1", "<b>x</b>", "@x", "draw", "sir weight"])
 def test_no_cell_of_the_draws_is_a_spreadsheet_formula_and_no_column_is_lost(name, data):
     assert fit("data.csv --formula 'y ~ x' --out plain.csv") == 0
     data.write_text(f"{name},y,g\n{ROWS}")
     assert fit(f"data.csv --formula 'y ~ `{name}`' --out draws.csv") == 0
     header, *rows = Path("draws.csv").read_text().splitlines()
     assert all(re.fullmatch(r"\w+", cell) for cell in header.split(","))
+    assert len(set(header.split(","))) == len(rows[0].split(","))
     assert rows == Path("plain.csv").read_text().splitlines()[1:]
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 
 from wlbviz.stats.diagnostics import health, pareto_k, rule_10_90
 
@@ -52,3 +53,11 @@ def test_the_rules_pass_central_weights_and_fail_outlying_ones(tilt, passes):
 def test_one_dominant_weight_is_judged_by_where_it_lies(at, outside):
     rule = rule_10_90(np.arange(100.0)[:, None], unit(1 + 50 * np.eye(100)[at]))
     assert (rule.outside, rule.correlation, rule.correlation_passes) == (outside, None, not outside)
+
+
+@pytest.mark.parametrize("m", [40, 300, 5000])
+@pytest.mark.parametrize("spread", [0.1, 1, 3])
+def test_the_tail_index_agrees_with_arviz(m, spread):
+    weights = np.random.default_rng(m).lognormal(0, spread, m)
+    theirs = array_stats.pareto_khat(weights[None], r_eff=1, tail="right")
+    assert pareto_k(weights / weights.sum()) == pytest.approx(theirs, abs=1e-9)

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from wlbviz.analysis.cautions import is_off
-from wlbviz.analysis.result import METHODS, Result
+from wlbviz.analysis.cautions import MATERIAL, is_off
+from wlbviz.analysis.result import METHODS, Figure, Result
 from wlbviz.stats.diagnostics import Health
-from wlbviz.stats.distributions import gap
+from wlbviz.stats.distributions import Gap, gap
 from wlbviz.words import MISSING, number, percent
 
 
@@ -32,12 +32,7 @@ def comparison(result: Result, name: str) -> Table:
             _cell(value, errors[i] if errors else None, 1e3 if quantity.whole and i > 1 else spread)
             for i, value in enumerate(values)
         ]
-        verdict = ""
-        if best and method != best:
-            difference = gap(answer, reference)
-            verdict = (
-                "no" if is_off(method, difference) else "nearly" if difference.is_real else "yes"
-            )
+        verdict = _agreement(method, gap(answer, reference)) if best and method != best else ""
         rows.append([METHODS[method], *cells, verdict])
     agrees = "Matches adaptive?" if best == "adaptive" else "Matches the truth?" if best else ""
     mle = number(result.mle[name], beside=1e3 if quantity.whole else spread)
@@ -46,6 +41,12 @@ def comparison(result: Result, name: str) -> Table:
         ["Method", "Mean", "SD", "2.5%", "10%", "Median", "90%", "97.5%", agrees],
         rows,
     )
+
+
+def _agreement(method: str, difference: Gap) -> str:
+    if difference.is_real:
+        return "no" if is_off(method, difference) else "nearly"
+    return "too few draws to tell" if difference.size > MATERIAL else "yes"
 
 
 def diagnostics(result: Result) -> Table | None:
@@ -80,10 +81,17 @@ def _tail_index(health: Health) -> str:
 
 def figures(result: Result) -> Table | None:
     rows = [
-        [figure.label, _cell(figure.value, figure.error, min(abs(figure.value), 10))]
+        [figure.label, _cell(figure.value, figure.error, _precision(figure))]
         for figure in result.figures.values()
     ]
     return Table("Other results", ["Result", "Value"], rows) if rows else None
+
+
+def _precision(figure: Figure) -> float:
+    """What to read a figure beside: its error if it has one. A count needs no decimals."""
+    if figure.error:
+        return min(abs(figure.value), 100 * figure.error)
+    return 1e3 if float(figure.value).is_integer() else min(abs(figure.value), 1)
 
 
 def tables(result: Result, quantities: Sequence[str]) -> list[Table]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -37,17 +38,27 @@ def draws_csv(example: Example, result: Result) -> str:
     """One row for each WLB draw. The number of a draw whose fit failed is skipped."""
     if result.bootstrap is None or not isinstance(example, BootstrapExample):
         raise InputError(f"{example.id} makes no WLB draws, so there are none to download.")
-    columns = {"draw": np.flatnonzero(result.raw.converged) + 1, **result.raw.values}
+    columns = [("draw", np.flatnonzero(result.raw.converged) + 1), *result.raw.values.items()]
     if sir := result.weightings.get("sir"):
         part = example.diagnosed_part(result)
         suffix = f" {part.name}" if part else ""
-        columns[f"sir_weight{suffix}"] = sir.sample.weights
+        columns.append((f"sir_weight{suffix}", sir.sample.weights))
         if sir.rule:
-            columns[f"mahalanobis_distance{suffix}"] = sir.rule.distances
-            columns[f"heaviest_10_percent{suffix}"] = sir.rule.heavy.astype(int)
+            columns.append((f"mahalanobis_distance{suffix}", sir.rule.distances))
+            columns.append((f"heaviest_10_percent{suffix}", sir.rule.heavy.astype(int)))
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    # Letters, digits and underscores alone, so that no spreadsheet sees a formula.
-    writer.writerow(re.sub(r"\W+", "_", name) for name in columns)
-    writer.writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
+    writer.writerow(_headers(name for name, _ in columns))
+    writer.writerows(zip(*(column.tolist() for _, column in columns), strict=True))
     return text.getvalue()
+
+
+def _headers(names: Iterable[str]) -> list[str]:
+    """Distinct, and only letters, digits and underscores, so that no spreadsheet sees a formula."""
+    headers: list[str] = []
+    for name in names:
+        header = re.sub(r"\W+", "_", name)
+        while header in headers:
+            header += "_"
+        headers.append(header)
+    return headers

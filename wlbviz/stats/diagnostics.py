@@ -20,8 +20,6 @@ def area(weights: Vector) -> float:
 
 def pareto_k(weights: Vector) -> float | None:
     """The weights' tail index (Vehtari and others 2024); None when there is no tail to fit."""
-    from arviz_stats.base import array_stats  # slow to import, and `wlbviz list` can do without
-
     m = weights.size
     tail = int(3 * np.sqrt(m)) if m > 225 else m // 5
     if tail < 5:
@@ -31,9 +29,24 @@ def pareto_k(weights: Vector) -> float | None:
     quartile, spread = largest[int(tail / 4 + 0.5)] - largest[0], largest[-1] - largest[1]
     if min(quartile, spread) <= 1e-9 * largest[-1]:
         return None
-    # Plain weights: with log_weights=True the library fits the tail of the logs.
+    return _pareto_shape((largest[1:] - largest[0]) / quartile)
+
+
+def _pareto_shape(excesses: Vector) -> float | None:
+    """Zhang and Stephens's (2009) estimate from sorted excesses whose lower quartile is 1.
+
+    arviz-stats has this too, and the tests compare the two. Importing it would load xarray,
+    pandas and Bokeh wherever ArviZ is installed.
+    """
+    n = excesses.size
+    count = 30 + int(np.sqrt(n))
+    rates = 1 / excesses[-1] + (1 - np.sqrt(count / (np.arange(count) + 0.5))) / 3
     with np.errstate(all="ignore"):
-        k = float(array_stats.pareto_khat(weights[None] * m, r_eff=1, tail="right"))
+        shapes = np.log1p(-np.outer(rates, excesses)).mean(axis=1)
+        profile = n * (np.log(-rates / shapes) - shapes - 1)
+        rate = np.average(rates, weights=np.exp(profile - profile.max()))
+        # Ten imagined observations at 0.5 steady a short tail.
+        k = float((np.log1p(-rate * excesses).sum() + 5) / (n + 10))
     return k if np.isfinite(k) else None
 
 
