@@ -83,14 +83,18 @@ def weight_fault(name: str, health: Health | None, effective: float) -> Caution 
             f"{_opening(name)} rests on about {counted(round(effective), 'effective draw')}, too "
             f"few to trust. It needs at least {FEWEST_EFFECTIVE}.",
         )
-    # A high k̂ among weights that are all small is an accident of the tail fit.
-    if health and (health.pareto_k or 0) > 0.7 and health.largest * health.count > 20:
+    if health and is_heavy_tailed(health):
         return Caution(
             f"{short}: heavy-tailed weights",
             f"The weights in {name} are heavy-tailed (Pareto k̂ = {health.pareto_k:.2f}, above "
             "0.7), so its tail quantiles and its Monte Carlo errors are unreliable.",
         )
     return None
+
+
+def is_heavy_tailed(health: Health) -> bool:
+    """A high k̂ among weights that are all small is an accident of the tail fit."""
+    return (health.pareto_k or 0) > 0.7 and health.largest * health.count > 20
 
 
 def is_off(method: str, difference: Gap) -> bool:

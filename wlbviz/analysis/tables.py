@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from wlbviz.analysis.cautions import MATERIAL, is_off
+from wlbviz.analysis.cautions import MATERIAL, is_heavy_tailed, is_off
 from wlbviz.analysis.result import METHODS, Figure, Result
 from wlbviz.stats.diagnostics import Health
 from wlbviz.stats.distributions import Gap, gap
@@ -76,7 +76,8 @@ def _tail_index(health: Health) -> str:
     """Tied largest weights have no tail to measure; with a handful of draws it is unknown."""
     if health.pareto_k is None and health.count >= 25 and health.ess > health.count / 10:
         return "not needed"
-    return number(health.pareto_k, beside=1)
+    harmless = (health.pareto_k or 0) > 0.7 and not is_heavy_tailed(health)
+    return number(health.pareto_k, beside=1) + (", but no weight is large" if harmless else "")
 
 
 def figures(result: Result) -> Table | None:

@@ -93,6 +93,8 @@ def _tune(
     """Alternate between building a proposal on a cloud and drawing the next cloud from it."""
     d = cloud.points.shape[1]
     size = max(PILOT, 150 * d)
+    # Kernels need a second round to reach the tails; one t that fits well does not.
+    at_once = 0.7 if build is _single else np.inf
     proposal = None
     shares: list[float] = []
     for _ in range(ROUNDS + 1):
@@ -101,7 +103,7 @@ def _tune(
         if lower is None:
             break
         proposal = build(cloud, centre, lower)
-        if len(shares) == ROUNDS or (shares and shares[-1] >= (ENOUGH if shares[1:] else 0.7)):
+        if len(shares) == ROUNDS or (shares and shares[-1] >= (ENOUGH if shares[1:] else at_once)):
             break
         if (drawn := _weigh(proposal, target, size, rng)) is None:
             break
