@@ -5,7 +5,7 @@ import pytest
 from tests.browser import driver
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
     if driver.find_chromium() is None:
         if os.environ.get("CI") == "true":
@@ -15,7 +15,7 @@ def browser():
         yield browser
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(browser):
     with driver.serving() as server:
         yield server
