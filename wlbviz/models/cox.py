@@ -3,9 +3,8 @@
 import numpy as np
 
 from wlbviz.errors import InputError
-from wlbviz.lazy import lazy
-from wlbviz.models.base import Model
 from wlbviz.models.groups import Groups
+from wlbviz.models.rescaled import Rescaled
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.identification import escapes, has_full_rank, tidy
@@ -15,7 +14,7 @@ from wlbviz.stats.quasi_newton import descend
 from wlbviz.stats.transforms import REAL, Box
 
 
-class Cox(Model):
+class Cox(Rescaled):
     """Right-censored times with hazard ψ(t) exp(xᵀβ), and a flat prior on β.
 
     The design has no intercept. There is one weight for each subject: it is the power of the
@@ -119,8 +118,7 @@ class Cox(Model):
                 "are at risk."
             )
 
-    @lazy
-    def _optimum(self) -> Vector:
+    def _find_optimum(self) -> Vector:
         self._check_maximum()
         spread = self._x.std(axis=0)
         fit = minimise(
@@ -133,21 +131,6 @@ class Cox(Model):
         if not fit.converged[0]:
             raise InputError("The partial likelihood fit of these data does not converge.")
         return fit.estimates[0]
-
-    @lazy
-    def mle(self) -> Vector:
-        return self._basis @ self._optimum
-
-    @lazy
-    def _root(self) -> Matrix:
-        """A square root of z's covariance."""
-        information = self._objective(self._optimum[:, None], *self._observed)[2][:, :, 0]
-        return np.linalg.inv(np.linalg.cholesky(information).T)
-
-    @lazy
-    def covariance(self) -> Matrix:
-        root = self._basis @ self._root
-        return root @ root.T
 
     def _gradient(self, u: Matrix, totals: Matrix, wx: Matrix, scale: Vector) -> Matrix:
         """In units of standard errors, for weights whose mean is 1/`scale`."""

@@ -8,8 +8,8 @@ from scipy.special import kl_div
 
 from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
-from wlbviz.models.base import Model
 from wlbviz.models.groups import Groups
+from wlbviz.models.rescaled import Rescaled
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.cluster_weights import Averaged
@@ -29,7 +29,7 @@ def _multiplier(matrix: Matrix) -> Any:
     return csc_array(matrix)
 
 
-class Glm(Model):
+class Glm(Rescaled):
     """A log-likelihood Σ yη − b(η), with η = Xβ and a flat prior."""
 
     counts: Vector | None = None
@@ -123,8 +123,7 @@ class Glm(Model):
             value[(np.einsum("ppk->pk", curvature) < 1e-13 * most).any(axis=0)] = np.inf
         return value, self._rows.T @ expected - xy, curvature
 
-    @lazy
-    def _optimum(self) -> Vector:
+    def _find_optimum(self) -> Vector:
         if not has_full_rank(self._rows):
             raise InputError(
                 "The predictors are collinear, so the coefficients are not determined. "
@@ -138,23 +137,8 @@ class Glm(Model):
         return fit.estimates[0]
 
     @lazy
-    def mle(self) -> Vector:
-        return self._basis @ self._optimum
-
-    @lazy
     def _eta(self) -> Vector:
         return self._rows @ self._optimum
-
-    @lazy
-    def _root(self) -> Matrix:
-        """A square root of z's covariance."""
-        information = self._objective(self._optimum[:, None], *self._observed)[2][:, :, 0]
-        return np.linalg.inv(np.linalg.cholesky(information).T)
-
-    @lazy
-    def covariance(self) -> Matrix:
-        root = self._basis @ self._root
-        return root @ root.T
 
     @lazy
     def _settled(self) -> Vector:
