@@ -1,0 +1,23 @@
+import pytest
+
+from wlbviz.analysis.guides import guide
+from wlbviz.examples import catalogue
+from wlbviz.ui.controls import Controls
+from wlbviz.ui.scenes import settle
+
+
+@pytest.mark.parametrize("kind", catalogue(), ids=lambda kind: kind.id)
+def test_the_controls_hold_every_guided_step_exactly(kind):
+    # The guide gives its verdict only when the scene that it asked for arrives.
+    changes = []
+    controls = Controls(lambda: changes.append("change"), lambda: changes.append("reset"))
+    steps = guide(kind.id)
+    for settings in (
+        {},
+        *(s.settings for s in steps),
+        *(s.exercise.settings for s in steps if s.exercise),
+    ):
+        controls.load(example := kind(settings))
+        settled, refused = settle(example, controls.wanted())
+        assert (settled.values(), refused) == (example.values(), {})
+    assert changes == []
