@@ -93,7 +93,8 @@ CASES = {
         "Likelihood ratio",
         "the true N and λ of the simulated series",
         f"The data are simulated: {hidden_clones.TIMES} samples of {hidden_clones.CELLS} cells, "
-        "from N = 8 clones replaced at rate λ = 0.4.",
+        "from N = 8 clones replaced at rate λ = 0.4. Fits search N from 3 to 14, so a confidence "
+        "set that reaches 14 may go on beyond it.",
         "Number of clones N",
     ),
     "normal-or-cauchy": Story(
