@@ -3,7 +3,7 @@
 import argparse
 import importlib
 
-NAMES = ("fits", "memory", "rows", "latency", "classroom")
+NAMES = ("fits", "memory", "rows", "recycling", "latency", "classroom")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", help=", ".join(NAMES))

@@ -102,6 +102,6 @@ class Explorer(param.Parameterized):
 def _is_long(good: Example, wanted: Mapping[str, Any]) -> bool:
     """A guess from the last settings, since even posing the new problem may take time."""
     growth = wanted["draws"] / good.draws
-    if (size := wanted.get("n")) and good.defaults():
+    if (size := wanted.get("n")) and "n" in good.defaults():
         growth *= max(size / (good.values()["n"] or good.defaults()["n"]), 1)
     return good.work() * growth > QUICK_WORK

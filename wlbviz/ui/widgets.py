@@ -99,6 +99,7 @@ class Ladder(Control):
 
     def __init__(self, parameter: Size, value: int | None, default: int | None) -> None:
         self._stops, self._default = parameter.stops, default
+        self._tags = (" (the data)", " (simulated)") if parameter.name == "n" else (" (usual)", "")
         options = self._options(value)
         self.widget = _slider(
             pmui.DiscreteSlider, parameter.label, options=options, value=value or default
@@ -108,7 +109,7 @@ class Ladder(Control):
         stops = sorted(filter(None, {*self._stops, value, self._default}))
         if self._default is None:
             return {f"{stop:,}": stop for stop in stops}
-        return {f"{s:,} ({'the data' if s == self._default else 'simulated'})": s for s in stops}
+        return {f"{s:,}{self._tags[s != self._default]}": s for s in stops}
 
     @property
     def value(self) -> int | None:
