@@ -93,7 +93,7 @@ class LocationScale(Example):
         for axis, (name, law) in enumerate(zip("tv", model.exact.marginals, strict=True)):
             resampled[name] = Sample.resampled(sample.points[:, axis], sample.weights, picks)
             exact[name] = _tabulated(law)
-            grid = np.linspace(*law.ppf([0.002, 0.998]), 61)
+            grid = np.linspace(law.ppf(0.002), law.ppf(0.998), 61)
             found = (
                 model.averaged_conditional(chains, axis, grid),
                 *marginalise(model.log_density, sample, proposal, near, axis, grid),
