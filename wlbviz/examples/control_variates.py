@@ -1,0 +1,240 @@
+"""A posterior probability with normal control variates (Kong and others 2003, §3.4 and §5.1)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from wlbviz.analysis import cautions, charts, weight_charts
+from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import Caution, Figure, Result, Weighting
+from wlbviz.analysis.settings import Choice
+from wlbviz.models.exponential_trend import ExponentialTrend
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.diagnostics import health
+from wlbviz.stats.distributions import Sample
+from wlbviz.stats.importance import Weighted
+from wlbviz.stats.ratios import likelihood_ratios, project
+from wlbviz.words import counted, number
+
+# The responses that Kong and others print in §5.1.
+MODEL = ExponentialTrend(
+    np.arange(1.0, 11), np.array([2.28, 1.46, 0.90, 0.19, 1.88, 0.72, 2.06, 4.21, 2.90, 7.53])
+)
+CUTS = np.linspace(0, 0.25, 6)
+REPEATS, REPEAT_DRAWS = 60, 400
+FEWEST_BELOW = 10
+
+
+@dataclass(frozen=True)
+class Tails:
+    """P(β₁ > b) for each cut b: a row of estimates, and a row of standard errors."""
+
+    plain: Matrix
+    projected: Matrix
+    weights: Vector
+
+
+@dataclass(frozen=True)
+class Normal:
+    """The sampler: a normal approximation to the posterior."""
+
+    mean: Vector
+    lower: Matrix
+
+    @property
+    def slope_sd(self) -> float:
+        return float(np.linalg.norm(self.lower[1]))
+
+    def tails(self, z: Matrix, cuts: Vector) -> tuple[Matrix, Tails]:
+        """The draws that standard normals `z` make, and the estimates from them."""
+        beta = self.mean + z @ self.lower.T
+        log_q = np.column_stack([MODEL.log_likelihood(beta), -(z**2).sum(axis=1) / 2])
+        # A cut with every draw on one side of it has no estimate.
+        above = beta[:, 1:] > cuts
+        known = above.any(axis=0) & ~above.all(axis=0)
+        inside, k = np.where(above[:, known], 0, -np.inf), int(known.sum())
+        # Divided by its known probability, each normal tail has the sampler's own integral.
+        controls = log_q[:, 1:] + inside - log_ndtr((self.mean[1] - cuts[known]) / self.slope_sd)
+        fit = likelihood_ratios(
+            np.hstack([log_q, log_q[:, :1] + inside, controls]), np.r_[0, len(z), np.zeros(2 * k)]
+        )
+        pairs = np.column_stack([np.ones(k), 2 + k + np.arange(k)])
+        found = np.full((2, 2, cuts.size), np.nan)
+        for rows, ratios in zip(found, (fit, project(fit, pairs)), strict=True):
+            shares = np.exp(np.minimum(ratios.logs[2 : 2 + k] - ratios.logs[0], 0))
+            rows[:, known] = shares, shares * np.sqrt(ratios.contrast_variances()[0, 2 : 2 + k])
+        return beta, Tails(found[0], found[1], fit.masses[:, 0])
+
+
+@dataclass(frozen=True)
+class Study:
+    normal: Normal
+    curve: Tails
+    repeated: Matrix
+    """The plain and the projected estimate in each short run."""
+
+
+class ControlVariates(Example):
+    id, group, order = "control-variates", COMPANIONS, 34
+    title = "Control variates"
+    source = "Kong, McCullagh, Meng, Nicolae and Tan 2003, §3.4 and §5.1"
+    quantities: ClassVar = {"beta1": Quantity("β₁", "Slope β₁")}
+
+    draws = draws_setting(2000, "Draws", "Draws from the normal approximation.")
+    information = Choice(
+        {"Observed": "observed", "Expected": "expected"},
+        label="Information",
+        precedence=0.3,
+        doc="The Fisher information whose inverse is the normal approximation's variance.",
+    )
+
+    def work(self) -> float:
+        return 150 * self.draws + 3e6
+
+    def compute(self) -> Result:
+        mle, exact = MODEL.mle(), MODEL.slope_posterior()
+        information = MODEL.information(mle, observed=self.information == "observed")
+        normal = Normal(mle, np.linalg.cholesky(np.linalg.inv(information)))
+        z = self.rng("draws").standard_normal((self.draws, 2))
+        beta, found = normal.tails(z, CUTS[:1])
+        short = self.rng("repeats").standard_normal((REPEATS, min(self.draws, REPEAT_DRAWS), 2))
+        runs = [normal.tails(run, CUTS[:1])[1] for run in short]
+        repeated = np.array([[run.plain[0, 0], run.projected[0, 0]] for run in runs])
+
+        truth, weights = float(1 - exact.cdf(CUTS[:1])[0]), health(found.weights)
+        plain, projected = (
+            Figure(f"P(β₁ > 0): {name}", float(value), float(error) if error >= 0 else None)
+            for name, ((value,), (error,)) in (
+                ("Plain", found.plain),
+                ("Projected", found.projected),
+            )
+        )
+        gain = (plain.error / projected.error) ** 2 if plain.error and projected.error else np.nan
+        below = int((beta[:, 1] <= 0).sum())
+        faults = (
+            _few_below(below),
+            cautions.weight_fault("the normal sample", weights, weights.ess),
+        )
+        headline = f"No draw has β₁ ≤ 0, so P(β₁ > 0) = {truth:.4f} cannot be estimated."
+        if plain.error is not None:
+            headline = (
+                f"P(β₁ > 0) is {plain.value:.4f} ± {plain.error:.4f} by plain reweighting and "
+                f"{projected.value:.4f} ± {projected.error:.4f} with the control variate. It is "
+                f"exactly {truth:.4f}."
+            )
+        return Result(
+            example=self.id,
+            settings=self.inputs(),
+            quantities=self.quantities,
+            mle={"beta1": float(mle[1])},
+            posteriors={
+                "reweighted": {"beta1": Sample(beta[:, 1], found.weights)},
+                "exact": {"beta1": exact},
+            },
+            weightings={"reweighted": Weighting(Weighted(beta, found.weights), weights)},
+            figures={
+                "prob_positive_exact": Figure("P(β₁ > 0): Exact", truth),
+                "prob_positive_plain": plain,
+                "prob_positive_projected": projected,
+                "prob_positive_normal": Figure(
+                    "P(β₁ > 0): Normal approximation",
+                    float(np.exp(log_ndtr(mle[1] / normal.slope_sd))),
+                ),
+                "efficiency": Figure("Plain ÷ projected variance, in this run", gain),
+            },
+            cautions=tuple(fault for fault in faults if fault),
+            notes=(
+                "The posterior's tails are heavier than the normal's, so a rare draw has a large "
+                "weight, and the standard errors tend to be too small.",
+            ),
+            headline=headline,
+            extra=Study(normal, normal.tails(z, CUTS)[1], repeated),
+        )
+
+    def pictures(self, result: Result) -> list[Chart]:
+        weights = result.weightings["reweighted"].health
+        return [
+            _posterior(result),
+            self._repeats(result),
+            _errors(result.extra.curve),
+            weight_charts.cumulative(weights, "reweighted", "Reweighted"),
+        ]
+
+    def _repeats(self, result: Result) -> Chart:
+        truth = result.figures["prob_positive_exact"].value
+        repeated = result.extra.repeated
+        repeated = repeated[np.isfinite(repeated).all(axis=1)]
+        plain, projected = np.sqrt(np.mean((repeated - truth) ** 2, axis=0))
+        offsets = np.linspace(-0.3, 0.3, len(repeated))
+        return Chart(
+            "Would another run agree?",
+            f"Each dot is a further run of {min(self.draws, REPEAT_DRAWS)} draws. The typical miss "
+            f"is {number(plain, 2)} plain and {number(projected, 2)} projected.",
+            Axis("Estimator", -0.5, 1.5, ticks=((0, "Plain"), (1, "Projected"))),
+            Axis.around("Estimate of P(β₁ > 0)", np.r_[repeated.ravel(), truth], 0.15),
+            [
+                charts.line("exact", [-0.5, 1.5], truth, label="Exact"),
+                charts.points("reweighted", offsets, repeated[:, 0], size=6),
+                charts.points("adaptive", 1 + offsets, repeated[:, 1], size=6),
+            ],
+        )
+
+
+def _few_below(count: int) -> Caution | None:
+    if count >= FEWEST_BELOW:
+        return None
+    return Caution(
+        "Few draws below zero",
+        f"P(β₁ > 0) and its error rest on {counted(count, 'draw')} with β₁ ≤ 0, and need at least "
+        f"{FEWEST_BELOW}. Use more draws.",
+    )
+
+
+def _posterior(result: Result) -> Chart:
+    normal: Normal = result.extra.normal
+    x = Axis("Slope β₁", -0.25, 0.55)
+    grid = x.grid()
+    exact, sample = (result.posteriors[m]["beta1"].density(grid) for m in ("exact", "reweighted"))
+    scores = (grid - normal.mean[1]) / normal.slope_sd
+    bell = np.exp(-(scores**2) / 2) / (np.sqrt(2 * np.pi) * normal.slope_sd)
+    truth, rough = (result.figures[f"prob_positive_{m}"].value for m in ("exact", "normal"))
+    return Chart(
+        "Is the slope positive?",
+        f"The posterior gives that a probability of {truth:.3f}. The normal sampler gives it "
+        f"{rough:.3f}, which is known without simulation and serves as the control.",
+        x,
+        Axis("Density", 0, 1.25 * max(bell.max(), sample.max(), exact.max())),
+        [
+            charts.band("exact", grid, 0, np.where(grid > -1e-9, exact, np.nan)),
+            charts.line("normal", grid, bell, label="Normal"),
+            charts.line("reweighted", grid, sample, label="Reweighted"),
+            charts.line("exact", grid, exact, label="True posterior"),
+        ],
+    )
+
+
+def _errors(curve: Tails) -> Chart:
+    plain, projected = curve.plain[1], curve.projected[1]
+    gains = (plain[projected > 1e-9] / projected[projected > 1e-9]) ** 2
+    reading = "There are too few draws to compare the errors."
+    if gains.size:
+        reading = (
+            f"With one control for each of six cuts, the variance is divided by between "
+            f"{number(gains.min(), 2)} and {number(gains.max(), 2)}."
+        )
+    return Chart(
+        "Does it help at other cuts?",
+        reading,
+        Axis.around("Cut b", CUTS),
+        Axis("Standard error of P(β₁ > b)", 0, 1.3 * float(np.nan_to_num(plain).max()) or 1),
+        [
+            charts.line("reweighted", CUTS, plain, label="Plain"),
+            charts.points("reweighted", CUTS, plain),
+            charts.line("adaptive", CUTS, projected, label="Projected"),
+            charts.points("adaptive", CUTS, projected),
+        ],
+    )
