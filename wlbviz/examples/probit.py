@@ -131,7 +131,7 @@ class Probit(Example):
     def pictures(self, result: Result) -> list[Chart]:
         study: Study = result.extra
         sizes, typical = study.sizes, _typical(study.misses)
-        x = Axis("Gibbs draws", sizes[0] / 1.15, sizes[-1] * 1.15, log=True)
+        x = _log_axis("Gibbs draws", sizes[0] / 1.15, sizes[-1] * 1.15)
         reach = 1.1 * float(np.abs(study.misses).max())
         guides = typical[-1] * (sizes[-1] / sizes[:, None]) ** RATES
         rates = [number(result.figures[f"rate_{name}"].value, 2) for name, _, _ in ESTIMATORS]
@@ -164,7 +164,7 @@ class Probit(Example):
                 f"As 1/n to the power {rates[0]} for the likelihood estimator, and {rates[1]} for "
                 "Chib's. In theory the powers are 1 and ½.",
                 x,
-                Axis("Root mean square miss", both.min() / 1.5, both.max() * 2, log=True),
+                _log_axis("Root mean square miss", both.min() / 1.5, both.max() * 2),
                 layers,
             ),
             weight_charts.cumulative(study.health, "reweighted", "Likelihood"),
@@ -186,3 +186,9 @@ def _typical(misses: Matrix) -> Matrix:
 
 def _rates(sizes: Vector, misses: Matrix) -> Vector:
     return -np.polyfit(np.log(sizes), np.log(_typical(misses)), 1)[0]
+
+
+def _log_axis(label: str, low: float, high: float) -> Axis:
+    rungs = [digit * 10.0**power for power in range(-4, 5) for digit in (1, 2, 5)]
+    ticks = tuple((rung, f"{rung:,g}") for rung in rungs if low <= rung <= high)
+    return Axis(label, low, high, log=True, ticks=ticks)
