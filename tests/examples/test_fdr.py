@@ -115,3 +115,14 @@ def test_a_missing_file_and_a_threshold_beyond_the_bins_are_refused(tmp_path):
 
 def test_a_rate_above_one_is_flagged():
     assert "A rate above 1" in [c.brief for c in Fdr({"z": 0, "draws": 50}).run().cautions]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("degree", [4, 8])
+def test_sparse_bins_give_finite_figures_and_count_their_failures(tmp_path, degree):
+    path = saved(tmp_path, ["z,count", *(f"{z},1" for z in np.linspace(-3, 4, 15))])
+    example = Fdr({"bins": path, "degree": degree, "draws": 500})
+    result = example.run()
+    assert np.isfinite([figure.value for figure in result.figures.values()]).all()
+    assert {"Some fits failed", "Few genes above z"} <= {c.brief for c in result.cautions}
+    assert not any("n/a" in chart.reading for chart in example.pictures(result))

@@ -212,7 +212,7 @@ class Correlation(Example):
             [
                 histogram("wlb", wlb.values, x, "Raw WLB"),
                 charts.line("exact", grid, truth, label="True posterior"),
-                charts.line("wlb", grid, wlb.density(grid, (-1, 1)), label="Raw WLB"),
+                charts.line("wlb", grid, wlb.density(grid, (-1, 1))),
             ],
         )
         return [parametric, beside, self._weights(found, bca, x), found.accuracy(result, x)]

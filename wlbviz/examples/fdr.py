@@ -26,6 +26,7 @@ from wlbviz.stats.importance import normalise
 from wlbviz.words import number, percent
 
 DEGREES = range(2, 9)
+FEWEST_ABOVE = 5
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,12 @@ class Fdr(Example):
                 "the model is right. Try another degree."
             )
             found.append(Caution("The model fits badly", text))
+        if (tail := float(model.bins.counts @ model.bins.above(self.z))) < FEWEST_ABOVE:
+            text = (
+                f"The count above z = {self.z:g} is only {tail:.2g}, so the rate rests on the "
+                "polynomial's shape more than on data. Lower z."
+            )
+            found.append(Caution("Few genes above z", text))
         if estimate > 1:
             text = (
                 f"The rate is above 1, since fewer z-values exceed {self.z:g} than a standard "
@@ -157,8 +164,8 @@ class Fdr(Example):
             found.append(Caution("A rate above 1", text))
         if failed:
             text = (
-                f"{failed:,} of the {2 * self.draws:,} simulated histograms could not be fitted. "
-                "They are left out, which thins the tails."
+                f"{failed:,} of the {2 * self.draws:,} simulated histograms could not be fitted, "
+                "or left nothing above z. They are left out, which thins the tails."
             )
             found.append(Caution("Some fits failed", text))
         return found

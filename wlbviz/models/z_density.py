@@ -14,6 +14,8 @@ from wlbviz.stats.accuracy import DATA_SETS, External, bootstrap_after_bootstrap
 from wlbviz.stats.arrays import BLOCK, Matrix, Vector
 
 FEWEST_FITS = 10
+EMPTY_TAIL = 1e-6
+"""A fit that expects fewer genes than this above z has no finite rate, and counts as failed."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class ZDensity:
 
     def fdr(self, means: Matrix, z: float) -> Vector:
         """The standard normal's tail above z over that of each row of means."""
-        return ndtr(-z) * means.sum(axis=-1) / np.maximum(means @ self.bins.above(z), 1e-100)
+        return ndtr(-z) * means.sum(axis=-1) / np.maximum(means @ self.bins.above(z), EMPTY_TAIL)
 
     def acceleration(self, z: float) -> float:
         """BCa's a for the false discovery rate."""
@@ -82,8 +84,9 @@ class ZDensity:
             scores[:, place] = 2 * (np.exp(eta) - counts * eta).sum(axis=1) + 2 * rival.degree
         eta = fits[self] @ self.design.T
         delta = poisson_family.deviance_difference(eta, self.design @ self.mle)
-        kept = np.isfinite(delta + scores.sum(axis=1))
-        columns = (fits[self], delta, self.fdr(np.exp(eta), z), scores.argmin(axis=1))
+        means = np.exp(eta)
+        kept = np.isfinite(delta + scores.sum(axis=1)) & (means @ self.bins.above(z) > EMPTY_TAIL)
+        columns = (fits[self], delta, self.fdr(means, z), scores.argmin(axis=1))
         return [column[kept] for column in columns]
 
     def external(self, found: Replications, values: Matrix, rng: np.random.Generator) -> External:

@@ -40,7 +40,7 @@ class Bca(Sample):
     def errors(self) -> Summary:
         """From batches: z₀ is simulated too, which the usual formula would leave out."""
         values, estimate, acceleration = self._given
-        batches = np.array_split(values, int(np.clip(values.size // 50, 2, 20)))
+        batches = np.array_split(values, int(np.clip(values.size // 10, 2, 20)))
         found = [Sample(b, bca_weights(b, estimate, acceleration)).summary for b in batches]
         rows = np.array([[s.mean, s.sd, *s.quantiles] for s in found])
         errors = rows.std(axis=0, ddof=1) / np.sqrt(len(rows))
