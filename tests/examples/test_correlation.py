@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from wlbviz.examples.correlation import Correlation, student_scores
+from wlbviz.analysis.reweighting import student_scores
+from wlbviz.examples.correlation import Correlation
 from wlbviz.stats import correlation
 from wlbviz.stats.distributions import gap
 

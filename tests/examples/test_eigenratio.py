@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wlbviz.examples.correlation import student_scores
+from wlbviz.analysis.reweighting import student_scores
 from wlbviz.examples.eigenratio import Eigenratio
 
 

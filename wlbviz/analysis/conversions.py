@@ -127,7 +127,7 @@ def _methods(result: Result) -> list[str]:
     """Those that have a joint sample of every quantity."""
     example = result.origin
     if result.bootstrap is None or not isinstance(example, BootstrapExample):
-        raise InputError(f"{result.example} makes no WLB draws, so there are none to convert.")
+        raise InputError(f"{result.example} keeps no joint draws to convert. Use to_dict().")
     # Weights that belong to one part of a draw do not correct the whole of it.
     return ["wlb", *(() if example.diagnosed_part(result) else result.weightings)]
 

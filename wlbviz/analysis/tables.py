@@ -32,7 +32,9 @@ def comparison(result: Result, name: str) -> Table:
             _cell(value, errors[i] if errors else None, 1e3 if quantity.whole and i > 1 else spread)
             for i, value in enumerate(values)
         ]
-        verdict = _agreement(method, gap(answer, reference)) if best and method != best else ""
+        # BCa gives confidence limits, which owe the posterior nothing.
+        compared = best and method not in (best, "bca")
+        verdict = _agreement(method, gap(answer, reference)) if compared else ""
         rows.append([METHODS[method], *cells, verdict])
     agrees = "Matches adaptive?" if best == "adaptive" else "Matches the truth?" if best else ""
     mle = number(result.mle[name], beside=1e3 if quantity.whole else spread)

@@ -11,9 +11,9 @@ from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result
+from wlbviz.analysis.reweighting import Reweighting, replications_setting, student_scores
 from wlbviz.analysis.settings import Choice
 from wlbviz.analysis.sketches import MOST_POINTS
-from wlbviz.examples.correlation import Reweighting, replications_setting, student_scores
 from wlbviz.stats import accuracy
 from wlbviz.stats import normal_family as family
 from wlbviz.stats.bca import bca_weights

@@ -14,8 +14,8 @@ from wlbviz.analysis.datasets import dataset
 from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result
+from wlbviz.analysis.reweighting import Reweighting, replications_setting, strained
 from wlbviz.errors import InputError
-from wlbviz.examples.correlation import Reweighting, replications_setting, strained
 from wlbviz.models.z_bins import Bins, binned, read_bins
 from wlbviz.models.z_density import Replications, ZDensity
 from wlbviz.progress import stage
