@@ -48,7 +48,7 @@ METHODS: Mapping[str, tuple[Role, str]] = {
     "recycled": ("reweighted", "Recycled"),
     "recycled_2": ("adaptive", "Recycled twice"),
     "recycled_3": ("bca", "Recycled three times"),
-    "nested": ("sir", "Nested"),
+    "nested": ("bca", "Nested"),
 }
 
 
