@@ -36,7 +36,9 @@ def ends():
         for name, end in (("alpha", 0), ("alpha", 1), ("draws", 0), ("resamples", 0), ("n", 0)):
             if name in known:
                 value = known[name].bounds[end]
-                yield pytest.param(kind, {name: value}, id=f"{kind.id}-{name}={value}")
+                # Wilks' Λ needs n ≥ p, so its smallest n goes with one response.
+                needs = {"p": 1} if (kind.id, name) == ("wilks", "n") else {}
+                yield pytest.param(kind, {name: value} | needs, id=f"{kind.id}-{name}={value}")
 
 
 @pytest.mark.parametrize(("kind", "given"), list(ends()))
