@@ -108,14 +108,18 @@ class Sample(Distribution):
     def cdf(self, x: Vector) -> Vector:
         return np.minimum(self._carried[np.searchsorted(self.values, x, side="right")], 1)
 
+    @lazy
+    def _running_variance(self) -> Vector:
+        return np.concatenate([[0], np.cumsum(self._variances)])
+
     def cdf_error(self, x: Vector) -> Vector:
-        running = np.concatenate([[0], np.cumsum(self._variances)])
+        running = self._running_variance
         below, share = running[np.searchsorted(self.values, x, side="right")], self.cdf(x)
         return np.sqrt((1 - share) ** 2 * below + share**2 * (running[-1] - below))
 
     @property
     def effective_size(self) -> float:
-        return float(1 / self._variances.sum())
+        return float(1 / self._running_variance[-1])
 
     def density(self, x: Vector, bounds: tuple[float, float] = REAL) -> Vector:
         # Smooth over a margin, so that only a true boundary reflects.
