@@ -45,3 +45,9 @@ def test_settings_that_clash_lose_only_the_later_one():
 )
 def test_the_page_refuses_work_that_would_hold_others_up(query, cause):
     assert cause in read_link(query).notices[0]
+
+
+def test_a_parameter_named_self_is_just_unknown():
+    link = read_link({"self": "1", "alpha": "2"})
+    assert link.example.alpha == 2
+    assert "no setting “self”" in link.notices[0]

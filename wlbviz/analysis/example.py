@@ -96,7 +96,7 @@ class Example(param.Parameterized):
         """Equal for examples whose inputs agree, apart from those named."""
         return (self.id, *(item for item in self.inputs().items() if item[0] not in ignoring))
 
-    def changed(self, **changes: Any) -> Self:
+    def changed(self, /, **changes: Any) -> Self:
         return type(self)(self.values() | changes)
 
     def rng(self, purpose: str, *index: int) -> np.random.Generator:

@@ -80,7 +80,7 @@ def settle(good: Example, wanted: Mapping[str, Any]) -> tuple[Example, dict[str,
     for names in (list(wanted), refused):
         for name in list(names):
             try:
-                good = checked(type(good)(good.values() | {name: wanted[name]}))
+                good = checked(good.changed(**{name: wanted[name]}))
                 refused.pop(name, None)
             except InputError as error:
                 refused[name] = str(error)
