@@ -20,17 +20,21 @@ MATERIAL = 0.05
 """The raw WLB only ever approximates, so it is flagged when a probability is off by this."""
 
 
-def general(result: Result, corrected: bool = True) -> list[Caution]:
+def earned(*possible: Caution | None) -> tuple[Caution, ...]:
+    """Each check gives a caution or None. These are the cautions."""
+    return tuple(filter(None, possible))
+
+
+def general(result: Result, corrected: bool) -> tuple[Caution, ...]:
     """The cautions that any WLB result can earn, gravest first."""
-    found = [
+    return earned(
         *((_missing(result), _unchecked(result)) if corrected else ()),
         *(weights(result, method) for method in ("adaptive", "sir")),
         disagreement(result, "adaptive", "exact"),
         disagreement(result, "sir", "adaptive") or disagreement(result, "sir", "exact"),
         disagreement(result, "wlb", "exact" if "exact" in result.posteriors else "adaptive"),
         _failures(result),
-    ]
-    return [caution for caution in found if caution]
+    )
 
 
 def notes(result: Result) -> tuple[str, ...]:
@@ -69,7 +73,12 @@ def weights(result: Result, method: str) -> Caution | None:
     return weight_fault(NAMES[method], weighting.health if weighting else None, size)
 
 
-def weight_fault(name: str, health: Health | None, effective: float) -> Caution | None:
+def weight_fault(
+    name: str, health: Health | None, effective: float | None = None
+) -> Caution | None:
+    """Give `effective` where resampling leaves fewer effective draws than the weights do."""
+    if effective is None:
+        effective = health.ess if health else np.inf
     short = _opening(name.removeprefix("the "))
     if health and health.largest > 0.25:
         return Caution(

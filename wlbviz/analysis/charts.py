@@ -4,7 +4,7 @@ A chart's layers must be the same in kind and order whatever α is, so that an u
 sends new arrays. A layer with nothing to show is left empty.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -63,6 +63,12 @@ class Axis:
         margin = pad * (high - low or abs(high) or 1)
         return cls(label, low - margin, high + margin)
 
+    @classmethod
+    def named(cls, label: str, names: Iterable[str], margin: float = 0.5) -> "Axis":
+        """Categories, which stand at 0, 1, 2, …"""
+        ticks = tuple(enumerate(names))
+        return cls(label, -margin, len(ticks) - 1 + margin, ticks=ticks)
+
     def grid(self, size: int = 161) -> Vector:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, size)
 
@@ -94,6 +100,14 @@ def fan(role: Role, x: ArrayLike, y: ArrayLike, *, label: str = "") -> Layer:
     """Many faint lines, one for each row of x and y."""
     xs, ys = (np.pad(a, ((0, 0), (0, 1)), constant_values=np.nan) for a in _rows(x, y))
     return Layer("line", role, _columns(x=xs, y=ys), label, faint=True)
+
+
+def whiskers(
+    role: Role, x: ArrayLike, low: ArrayLike, high: ArrayLike, *, label: str = ""
+) -> Layer:
+    """An upright stroke at each x."""
+    xs, *ends = _columns(x=x, low=low, high=high, gap=np.nan).values()
+    return line(role, xs[:, None], np.column_stack(ends), label=label)
 
 
 def _rows(x: ArrayLike, y: ArrayLike) -> Sequence[Matrix]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.stats.arrays import Mask, Matrix, Vector
-from wlbviz.stats.diagnostics import Health, Rule
+from wlbviz.stats.diagnostics import Health, Rule, health
 from wlbviz.stats.distributions import LEVELS, Distribution, Summary
 from wlbviz.stats.effective_prior import Ratio
 from wlbviz.stats.importance import Weighted
@@ -55,6 +55,10 @@ class Weighting:
     rule: Rule | None = None
     picks: Vector | None = None
     """The first resamples, as indices into the sample."""
+
+    @classmethod
+    def of(cls, sample: Weighted) -> "Weighting":
+        return cls(sample, health(sample.weights))
 
 
 @dataclass(frozen=True)
@@ -142,6 +146,22 @@ class Result:
         known = (m for m in ("exact", "adaptive") if quantity in self.posteriors.get(m, {}))
         return next(known, None)
 
+    def tail_figures(
+        self, key: str, quantity: str, cut: float, *, above: bool
+    ) -> dict[str, Figure]:
+        """Each method's probability on one side of a cut, as `KEY_METHOD`."""
+        event = f"{self.quantities[quantity].symbol} {'>' if above else '<'} {cut:g}"
+        at, figures = np.array([cut]), {}
+        for method, distributions in self.posteriors.items():
+            found = distributions[quantity]
+            below = float(found.cdf(at)[0])
+            figures[f"{key}_{method}"] = Figure(
+                f"P({event}), {METHODS[method]}",
+                max(1 - below, 0) if above else below,
+                float(found.cdf_error(at)[0]) if found.errors else None,
+            )
+        return figures
+
     def effective_prior(self, quantity: str) -> Ratio | None:
         """The effective prior of a lone parameter; otherwise the raw ÷ the posterior marginal."""
         if self.bootstrap is None or (best := self.best(quantity)) is None:
@@ -164,16 +184,17 @@ class Result:
 
     def numbers(self) -> dict[str, Any]:
         """`to_dict` without the curves."""
+        errors = self._summaries(errors=True)
+        if own := {name: f.error for name, f in self.figures.items() if f.error is not None}:
+            errors["results"] = own
         optional = {
             "mle": self.mle,
             "results": {name: figure.value for name, figure in self.figures.items()},
             "posteriors": self._summaries(errors=False),
             "diagnostics": {method: _diagnostics(w) for method, w in self.weightings.items()},
-            "monte_carlo_error": self._summaries(errors=True),
+            "monte_carlo_error": errors,
             "notes": self.notes,
         }
-        if errors := {name: f.error for name, f in self.figures.items() if f.error is not None}:
-            optional["monte_carlo_error"] = {**self._summaries(errors=True), "results": errors}
         report: dict[str, Any] = {"example": self.example, "settings": self.settings}
         if self.bootstrap:
             report["failed"] = self.bootstrap.failed

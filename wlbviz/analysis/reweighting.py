@@ -10,10 +10,10 @@ from wlbviz.analysis.datasets import dataset
 from wlbviz.analysis.example import Example, draws_setting
 from wlbviz.analysis.result import METHODS, Caution, Figure, Result, Weighting
 from wlbviz.analysis.settings import Size
+from wlbviz.analysis.sketches import histogram
 from wlbviz.stats import accuracy
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.bca import Bca, bias_correction
-from wlbviz.stats.diagnostics import health
 from wlbviz.stats.distributions import Distribution, Sample
 from wlbviz.stats.importance import Weighted, normalise
 from wlbviz.words import interval, number
@@ -46,7 +46,7 @@ class Reweighting:
     def result(self, example: Example, **others: Distribution) -> Result:
         """The posteriors, weights, accuracies and the cautions that they earn."""
         (name,), weights = example.quantities, self.weights
-        state = health(weights)
+        weighting = Weighting.of(Weighted(self.values[:, None], weights))
         found = {
             "reweighted": Sample(self.values, weights),
             "bca": Bca(self.values, self.estimate, self.acceleration),
@@ -60,7 +60,7 @@ class Reweighting:
             quantities=example.quantities,
             mle={name: self.estimate},
             posteriors={method: {name: value} for method, value in found.items()},
-            weightings={"reweighted": Weighting(Weighted(self.values[:, None], weights), state)},
+            weightings={"reweighted": weighting},
             figures={
                 "bootstrap_mean": Figure("Raw bootstrap mean", raw.summary.mean, raw.errors.mean),
                 "bootstrap_sd": Figure("Raw bootstrap sd", raw.summary.sd, raw.errors.sd),
@@ -73,12 +73,12 @@ class Reweighting:
             },
             extra=self,
         )
-        faults = (
-            cautions.weight_fault(cautions.NAMES["reweighted"], state, state.ess),
+        faults = cautions.earned(
+            cautions.weight_fault(cautions.NAMES["reweighted"], weighting.health),
             cautions.disagreement(result, "reweighted", "exact"),
             strained(self.external, "the external error"),
         )
-        return replace(result, cautions=tuple(filter(None, faults)))
+        return replace(result, cautions=faults)
 
     def densities(self, result: Result, x: Axis, top: float | None = None) -> Chart:
         ((name, quantity),) = result.quantities.items()
@@ -86,7 +86,7 @@ class Reweighting:
         shown = {role: result.posteriors[role][name] for role in roles if role in result.posteriors}
         grid = x.grid()
         curves = {role: found.density(grid, quantity.bounds) for role, found in shown.items()}
-        raw = histogram("guide", self.values, x, "Raw bootstrap")
+        raw = histogram("guide", Sample(self.values), x.grid(51), "Raw bootstrap", 0.3)
         ends = {role: interval(*found.summary.interval) for role, found in shown.items()}
         return Chart(
             "What does the parametric bootstrap give?",
@@ -99,7 +99,8 @@ class Reweighting:
 
     def accuracy(self, result: Result, x: Axis) -> Chart:
         inner, outer = (result.figures[f"{kind}_error"].value for kind in ("internal", "external"))
-        bars = histogram("information", self.external.means[:, 0], x, "With new data", 30)
+        means = Sample(self.external.means[:, 0])
+        bars = histogram("information", means, x.grid(31), "With new data", 0.3)
         top, mean = 1.3 * bars.columns["top"].max() or 1, self.weights @ self.values
         return Chart(
             "How accurate is the posterior mean?",
@@ -125,9 +126,3 @@ def strained(external: accuracy.External, what: str) -> Caution | None:
         f"Reweighted for new data, the effective sample size is typically "
         f"{external.effective:,.0f}, so take {what} as rough. More draws will help.",
     )
-
-
-def histogram(role: Role, values: Vector, x: Axis, label: str, bins: int = 50) -> charts.Layer:
-    edges = x.grid(bins + 1)
-    heights = Sample(values).masses(edges) / np.diff(edges)
-    return charts.bars(role, edges[:-1], edges[1:], heights, label=label, shade=0.3)

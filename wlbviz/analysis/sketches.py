@@ -7,14 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from wlbviz.analysis import charts, contours
-from wlbviz.analysis.charts import Axis, Chart, Layer
+from wlbviz.analysis.charts import Axis, Chart, Layer, Role
+from wlbviz.models.nonlinear import NonlinearRegression
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+from wlbviz.stats.distributions import Distribution
 from wlbviz.stats.kernels import terrell_factor
 from wlbviz.stats.linear import cholesky, moments
 from wlbviz.words import listing, number, percent
 
 MOST_POINTS = 600
 MOST_WEIGHTS = 250
+MOST_CURVES = 60
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,24 @@ def observations(x: Vector, y: Vector) -> list[Layer]:
     shown = slice(None, None, -(-y.size // MOST_POINTS) | 1)
     label = "Data" if y.size <= MOST_POINTS else "A sample of the data"
     return [charts.points("data", x[shown], y[shown], label=label, size=9 if y.size <= 60 else 4)]
+
+
+def fitted_regression(model: NonlinearRegression, x: Vector, estimates: Matrix) -> list[Layer]:
+    """The first weighted fits around the ordinary one, with the data."""
+    curves = model.curve(estimates[:MOST_CURVES], x), model.curve(model.mle[None], x)[0]
+    return fitted_curves(x, *curves) + observations(model.x, model.y)
+
+
+def histogram(
+    role: Role, distribution: Distribution, edges: Vector, label: str, shade: float = 0.45
+) -> Layer:
+    """Bars on the scale of a density."""
+    heights = distribution.masses(edges) / np.diff(edges)
+    return charts.bars(role, edges[:-1], edges[1:], heights, label=label, shade=shade)
+
+
+def normal_density(x: Vector, mean: float, sd: float) -> Vector:
+    return np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
 
 
 def kernel_surface(
@@ -86,8 +107,9 @@ def joint_sample(draws: Matrix, log_posterior: LogDensity, x: Axis, y: Axis) -> 
     ]
 
 
-def _thinned(size: int) -> Vector:
-    return np.linspace(0, size - 1, min(size, MOST_WEIGHTS)).round().astype(int)
+def thinned(size: int, most: int = MOST_WEIGHTS) -> Vector:
+    """At most this many evenly spread indices, with the first and the last."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int)
 
 
 def _heaviest(draw: Draw, n: int, noun: str) -> str:
@@ -102,7 +124,7 @@ def weight_bars(
     draw: Draw, member: Vector, names: Sequence[str], noun: str, *, totalled: bool = False
 ) -> Chart:
     """A bar for each weight, gathered into named groups. `member` gives each weight's group."""
-    order = np.argsort(member, kind="stable")[_thinned(member.size)]
+    order = np.argsort(member, kind="stable")[thinned(member.size)]
     group, heights = member[order], draw.weights[order]
     sizes = np.bincount(group, minlength=len(names))
     # A small group is padded, to leave room for its name.
@@ -146,7 +168,7 @@ def weight_bars(
 
 def weighted_points(draw: Draw, x: Vector, y: Vector, *, faint: bool = False) -> Layer:
     """The data, each point with an area in proportion to its weight."""
-    shown = _thinned(y.size)
+    shown = thinned(y.size)
     usual = np.clip(75 / np.sqrt(shown.size), 5, 17)
     size = np.clip(usual * np.sqrt(draw.weights[shown]), 2, 44)
     label = "Data, with area for weight"
@@ -158,7 +180,7 @@ def weight_discs(
 ) -> Chart:
     """One draw's weights as the sizes of the data's points."""
     across, up = data
-    shown = _thinned(up.size)
+    shown = thinned(up.size)
     layers = [
         *under,
         weighted_points(draw, across, up, faint=True),
@@ -173,6 +195,20 @@ def moved_curve(x: Vector, weighted: Matrix, unweighted: Vector) -> list[Layer]:
         charts.line("information", x, unweighted, label="Unweighted fit"),
         charts.line("wlb", np.tile(x, len(weighted)), weighted.ravel(), label="Weighted fit"),
     ]
+
+
+def moved_regression(draw: Draw, model: NonlinearRegression, x: Vector) -> list[Layer]:
+    return moved_curve(x, model.curve(draw.estimates, x), model.curve(model.mle[None], x)[0])
+
+
+def discs_and_fit(
+    draw: Draw, data: tuple[Vector, Vector], x: Axis, y: Axis, noun: str, reading: str, *fit: Layer
+) -> tuple[Chart, Chart]:
+    """A regression's two charts of one draw: the weighted points, and the fit over them."""
+    return (
+        weight_discs(draw, data, x, y, noun),
+        Chart("", reading, x, y, [weighted_points(draw, *data, faint=True), *fit]),
+    )
 
 
 def moved_likelihood(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from wlbviz.analysis import charts
 from wlbviz.analysis.charts import Axis, Chart, Role
+from wlbviz.analysis.result import Result
 from wlbviz.stats.diagnostics import Health
 from wlbviz.words import percent
 
@@ -42,3 +43,8 @@ def cumulative(
             ),
         ],
     )
+
+
+def reweighted(result: Result, label: str = "Reweighted") -> Chart:
+    """The curve of a result whose only weights are those of the method `reweighted`."""
+    return cumulative(result.weightings["reweighted"].health, "reweighted", label)

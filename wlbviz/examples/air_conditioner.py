@@ -90,7 +90,7 @@ class AirConditioner(BootstrapExample[ExponentialMean]):
     def _parameters(self) -> Chart:
         model = self.model()
         shapes, order = _matching(model), np.argsort(model.x)
-        shown = order[np.linspace(0, model.n - 1, min(model.n, 200)).round().astype(int)]
+        shown = order[sketches.thinned(model.n, 200)]
         x, matched = model.x[shown], np.full(shown.size, np.nan)
         reading = "No Dirichlet parameters on these times can match the posterior's moments."
         if shapes is not None:

@@ -10,7 +10,7 @@ from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
-from wlbviz.analysis.result import METHODS, Caution, Figure, Result
+from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.analysis.settings import Numbers
 from wlbviz.models.constant_cv import ConstantVariation
 from wlbviz.stats.distributions import Distribution, Sample
@@ -40,15 +40,7 @@ class Bimodal(BootstrapExample[ConstantVariation]):
         return {"theta": model.posterior()}
 
     def figures(self, result: Result) -> Mapping[str, Figure]:
-        zero = np.zeros(1)
-        return {
-            f"prob_negative_{method}": Figure(
-                f"P(θ < 0), {METHODS[method]}",
-                float(found["theta"].cdf(zero)[0]),
-                None if method == "exact" else float(found["theta"].cdf_error(zero)[0]),
-            )
-            for method, found in result.posteriors.items()
-        }
+        return result.tail_figures("prob_negative", "theta", 0, above=False)
 
     def own_cautions(self, result: Result) -> Sequence[Caution]:
         x = self.model().x
@@ -86,7 +78,7 @@ class Bimodal(BootstrapExample[ConstantVariation]):
         sd = np.sqrt(1 / (model.n * model.information(model.mle)[0]))
         if model.covariance is not None:
             sd = np.sqrt(model.covariance[0, 0])
-        normal = np.exp(-(((theta - mle) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
+        normal = sketches.normal_density(theta, mle, sd)
         typical = Sample(self.typical().values["theta"]).density(x.grid(301))
         top = max(normal.max(), truth.density(theta).max(), typical.max())
         exact, raw = (result.figures[f"prob_negative_{m}"].value for m in ("exact", "wlb"))

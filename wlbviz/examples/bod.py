@@ -12,12 +12,14 @@ from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.settings import Numbers
-from wlbviz.models.nonlinear import Curve, NonlinearRegression
+from wlbviz.models.nonlinear import Curve
+from wlbviz.models.separable import SeparableRegression
 from wlbviz.stats.arrays import Matrix
 from wlbviz.stats.transforms import POSITIVE
 from wlbviz.words import number
 
 DAYS = np.array([1.0, 2, 3, 4, 5, 7])
+TIME = Axis("Incubation time (days)", 0, 9)
 
 
 def _saturation(beta: Matrix, x: Matrix) -> tuple[Matrix, Sequence[Matrix]]:
@@ -28,7 +30,7 @@ def _saturation(beta: Matrix, x: Matrix) -> tuple[Matrix, Sequence[Matrix]]:
 SATURATION = Curve(_saturation, [POSITIVE, POSITIVE])
 
 
-class Bod(BootstrapExample[NonlinearRegression]):
+class Bod(BootstrapExample[SeparableRegression]):
     id, group, order = "bod", CORE, 2
     title = "Oxygen demand (BOD)"
     source = "Newton and Raftery 1994, §2"
@@ -48,45 +50,39 @@ class Bod(BootstrapExample[NonlinearRegression]):
         doc="Oxygen demand in mg/l after 1, 2, 3, 4, 5 and 7 days.",
     )
 
-    def observed(self) -> NonlinearRegression:
+    def observed(self) -> SeparableRegression:
         y = np.array(self.demand)
-        return NonlinearRegression(SATURATION, DAYS, y, np.array([y.max() or 1, 0.5]))
+        return SeparableRegression(SATURATION, DAYS, y, np.array([y.max() or 1, 0.5]))
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
-        model, days = self.model(), Axis("Incubation time (days)", 0, 9)
-        demand = Axis("Oxygen demand (mg/l)", min(0, model.y.min()), 1.3 * model.y.max())
-        t, symbols = days.grid(60), {"beta1": "β₁", "beta2": "β₂"}
-        curves = sketches.moved_curve(
-            t, SATURATION(draw.estimates, t), SATURATION(model.mle[None], t)[0]
+        model, symbols = self.model(), {"beta1": "β₁", "beta2": "β₂"}
+        return sketches.discs_and_fit(
+            draw,
+            (model.x, model.y),
+            TIME,
+            self._demand(1.3),
+            "measurement",
+            f"Heavy points pull the curve their way. The maximum is at {draw.told(symbols)}.",
+            *sketches.moved_regression(draw, model, TIME.grid(60)),
         )
-        return (
-            sketches.weight_discs(draw, (model.x, model.y), days, demand, "measurement"),
-            Chart(
-                "",
-                f"Heavy points pull the curve their way. The maximum is at {draw.told(symbols)}.",
-                days,
-                demand,
-                [sketches.weighted_points(draw, model.x, model.y, faint=True), *curves],
-            ),
-        )
+
+    def _demand(self, room: float) -> Axis:
+        y = self.model().y
+        return Axis("Oxygen demand (mg/l)", min(0, y.min()), room * y.max())
 
     def pictures(self, result: Result) -> list[Chart]:
         return [self._curves(result), self._likelihood(), self._posterior(result)]
 
     def _curves(self, result: Result) -> Chart:
-        model, days = self.model(), Axis("Incubation time (days)", 0, 9)
-        t = days.grid(60)
+        model = self.model()
         level, rate = model.mle
         return Chart(
             "What do the weighted fits look like?",
             f"Each thin curve maximises one weighted likelihood. The unweighted fit rises to "
             f"{number(level)} mg/l at a rate of {number(rate)} a day.",
-            days,
-            Axis("Oxygen demand (mg/l)", min(0, model.y.min()), 1.45 * model.y.max()),
-            sketches.fitted_curves(
-                t, SATURATION(result.raw.estimates[:60], t), SATURATION(model.mle[None], t)[0]
-            )
-            + sketches.observations(model.x, model.y),
+            TIME,
+            self._demand(1.45),
+            sketches.fitted_regression(model, TIME.grid(60), result.raw.estimates),
         )
 
     def _likelihood(self) -> Chart:

@@ -97,30 +97,25 @@ class Calibration(BootstrapExample[NonlinearRegression]):
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         model = self.model()
-        curves = sketches.moved_curve(
-            DOSES, LOG_LOGISTIC(draw.estimates, DOSES), LOG_LOGISTIC(model.mle[None], DOSES)[0]
-        )
         found = charts.points(
             "alarm", draw.values["concentration"], np.mean(self.plants), label="Drawn η", size=12
         )
-        return (
-            sketches.weight_discs(draw, (model.x, model.y), DOSE, WEIGHT, "pot"),
-            Chart(
-                "",
-                "The weights move the curve. Given that curve, the new plants' weights lead to a "
-                f"draw of {draw.told({'concentration': 'η'})}.",
-                DOSE,
-                WEIGHT,
-                [sketches.weighted_points(draw, model.x, model.y, faint=True), *curves, found],
-            ),
+        return sketches.discs_and_fit(
+            draw,
+            (model.x, model.y),
+            DOSE,
+            WEIGHT,
+            "pot",
+            "The weights move the curve. Given that curve, the new plants' weights lead to a "
+            f"draw of {draw.told({'concentration': 'η'})}.",
+            *sketches.moved_regression(draw, model, DOSES),
+            found,
         )
 
     def pictures(self, result: Result) -> list[Chart]:
         return [self._curves(result), self._unknown(result)]
 
     def _curves(self, result: Result) -> Chart:
-        model = self.model()
-        weighted = LOG_LOGISTIC(result.raw.estimates[:60], DOSES)
         plants = np.array(self.plants)[:, None]
         return Chart(
             "Where do the new plants meet the curve?",
@@ -129,8 +124,7 @@ class Calibration(BootstrapExample[NonlinearRegression]):
             DOSE,
             WEIGHT,
             [
-                *sketches.fitted_curves(DOSES, weighted, LOG_LOGISTIC(model.mle[None], DOSES)[0]),
-                *sketches.observations(model.x, model.y),
+                *sketches.fitted_regression(self.model(), DOSES, result.raw.estimates),
                 charts.line(
                     "alarm", [DOSE.low, DOSE.high, np.nan], plants * [1, 1, 1], label="New plants"
                 ),

@@ -12,9 +12,9 @@ from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result, Weighting
 from wlbviz.analysis.settings import Choice
+from wlbviz.analysis.sketches import normal_density
 from wlbviz.models.exponential_trend import ExponentialTrend
 from wlbviz.stats.arrays import Matrix, Vector
-from wlbviz.stats.diagnostics import health
 from wlbviz.stats.distributions import Sample
 from wlbviz.stats.importance import Weighted
 from wlbviz.stats.ratios import likelihood_ratios, project
@@ -105,7 +105,8 @@ class ControlVariates(Example):
         runs = [normal.tails(run, CUTS[:1])[1] for run in short]
         repeated = np.array([[run.plain[0, 0], run.projected[0, 0]] for run in runs])
 
-        truth, weights = float(1 - exact.cdf(CUTS[:1])[0]), health(found.weights)
+        truth = float(1 - exact.cdf(CUTS[:1])[0])
+        weighting = Weighting.of(Weighted(beta, found.weights))
         plain, projected = (
             Figure(f"P(β₁ > 0): {name}", float(value), float(error) if error >= 0 else None)
             for name, ((value,), (error,)) in (
@@ -115,10 +116,7 @@ class ControlVariates(Example):
         )
         gain = (plain.error / projected.error) ** 2 if plain.error and projected.error else np.nan
         below = int((beta[:, 1] <= 0).sum())
-        faults = (
-            _few_below(below),
-            cautions.weight_fault("the normal sample", weights, weights.ess),
-        )
+        faults = _few_below(below), cautions.weight_fault("the normal sample", weighting.health)
         headline = f"No draw has β₁ ≤ 0, so P(β₁ > 0) = {truth:.4f} cannot be estimated."
         if plain.error is not None:
             headline = (
@@ -135,7 +133,7 @@ class ControlVariates(Example):
                 "reweighted": {"beta1": Sample(beta[:, 1], found.weights)},
                 "exact": {"beta1": exact},
             },
-            weightings={"reweighted": Weighting(Weighted(beta, found.weights), weights)},
+            weightings={"reweighted": weighting},
             figures={
                 "prob_positive_exact": Figure("P(β₁ > 0): Exact", truth),
                 "prob_positive_plain": plain,
@@ -146,7 +144,7 @@ class ControlVariates(Example):
                 ),
                 "efficiency": Figure("Plain ÷ projected variance, in this run", gain),
             },
-            cautions=tuple(fault for fault in faults if fault),
+            cautions=cautions.earned(*faults),
             notes=(
                 "The posterior's tails are heavier than the normal's, so a rare draw has a large "
                 "weight, and the standard errors tend to be too small.",
@@ -156,12 +154,11 @@ class ControlVariates(Example):
         )
 
     def pictures(self, result: Result) -> list[Chart]:
-        weights = result.weightings["reweighted"].health
         return [
             _posterior(result),
             self._repeats(result),
             _errors(result.extra.curve),
-            weight_charts.cumulative(weights, "reweighted", "Reweighted"),
+            weight_charts.reweighted(result),
         ]
 
     def _repeats(self, result: Result) -> Chart:
@@ -174,7 +171,7 @@ class ControlVariates(Example):
             "Would another run agree?",
             f"Each dot is a further run of {min(self.draws, REPEAT_DRAWS)} draws. The typical miss "
             f"is {number(plain, 2)} plain and {number(projected, 2)} projected.",
-            Axis("Estimator", -0.5, 1.5, ticks=((0, "Plain"), (1, "Projected"))),
+            Axis.named("Estimator", ["Plain", "Projected"]),
             Axis.around("Estimate of P(β₁ > 0)", np.r_[repeated.ravel(), truth], 0.15),
             [
                 charts.line("exact", [-0.5, 1.5], truth, label="Exact"),
@@ -199,8 +196,7 @@ def _posterior(result: Result) -> Chart:
     x = Axis("Slope β₁", -0.25, 0.55)
     grid = x.grid()
     exact, sample = (result.posteriors[m]["beta1"].density(grid) for m in ("exact", "reweighted"))
-    scores = (grid - normal.mean[1]) / normal.slope_sd
-    bell = np.exp(-(scores**2) / 2) / (np.sqrt(2 * np.pi) * normal.slope_sd)
+    bell = normal_density(grid, normal.mean[1], normal.slope_sd)
     truth, rough = (result.figures[f"prob_positive_{m}"].value for m in ("exact", "normal"))
     return Chart(
         "Is the slope positive?",

@@ -14,11 +14,11 @@ from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result
 from wlbviz.analysis.reweighting import (
     Reweighting,
-    histogram,
     replications_setting,
     student_scores,
 )
 from wlbviz.analysis.settings import Choice
+from wlbviz.analysis.sketches import histogram
 from wlbviz.stats import accuracy, correlation
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.bootstrap import weight_chunks
@@ -85,7 +85,6 @@ class Correlation(Example):
     def pictures(self, result: Result) -> list[Chart]:
         found: Reweighting = result.extra
         exact, wlb, bca = (result.posteriors[m]["theta"] for m in ("exact", "wlb", "bca"))
-        assert isinstance(wlb, Sample)
         assert isinstance(bca, Sample)
         x = Axis("Correlation θ", -0.3, 1)
         grid = x.grid()
@@ -98,7 +97,7 @@ class Correlation(Example):
             x,
             parametric.y,
             [
-                histogram("wlb", wlb.values, x, "Raw WLB"),
+                histogram("wlb", wlb, x.grid(51), "Raw WLB", 0.3),
                 charts.line("exact", grid, truth, label="True posterior"),
                 charts.line("wlb", grid, wlb.density(grid, (-1, 1))),
             ],

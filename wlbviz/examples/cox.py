@@ -24,7 +24,7 @@ MOST_STEPS = 80
 
 def _stairs(times: Vector, heights: Matrix, end: float) -> tuple[Vector, Matrix]:
     """The corners of survival curves that start at 1 and drop to `heights` at `times`."""
-    kept = np.unique(np.linspace(0, times.size - 1, MOST_STEPS).round().astype(int))
+    kept = sketches.thinned(times.size, MOST_STEPS)
     levels = np.column_stack([np.ones(len(heights)), heights[:, kept]])
     return np.r_[0, times[kept].repeat(2), end], levels.repeat(2, axis=1)
 

@@ -24,7 +24,7 @@ from wlbviz.progress import report
 from wlbviz.stats import evidence
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.bootstrap import bootstrap
-from wlbviz.stats.evidence import Estimate
+from wlbviz.stats.estimates import Estimate, checkpoints, mean_and_error
 from wlbviz.stats.proposals import StudentT
 from wlbviz.stats.transforms import on_free_scale
 from wlbviz.stats.weights import Powered
@@ -174,7 +174,7 @@ class Evidence(Example):
         exact = LinkagePosterior(model.counts).log_evidence
         runs = self._runs(model)
         first = next(runs)
-        sizes = np.unique(np.geomspace(10, self.draws, SIZES).round().astype(int))
+        sizes = checkpoints(10, self.draws, SIZES)
         running, by_delta = [], []
         for size in sizes:
             report("Following the first run", size / self.draws)
@@ -255,7 +255,7 @@ class Evidence(Example):
 
     def _spread(self, misses: Misses, y: Axis) -> Chart:
         ticks = ("p̂₁", "p̂₂", "p̂₃", "p̂₄", "p̂₅", "p̂₆", "Import.", "Preq.")
-        x = Axis("Estimator", -0.5, len(ticks) - 0.5, ticks=tuple(enumerate(ticks)))
+        x = Axis.named("Estimator", ticks)
         offsets, edge = np.linspace(-0.3, 0.3, self.repeats), 0.02 * (y.high - y.low)
         errors = {name: np.sqrt(np.mean(miss**2)) for name, miss in misses.repeated.items()}
         best, worst = (pick(errors, key=errors.__getitem__) for pick in (min, max))
@@ -320,11 +320,9 @@ def _figures(
             f"Log evidence: {label}", estimate.value, estimate.error
         )
     for name in (*BIASED, "mixture"):
-        miss = misses.repeated[name]
         figures[f"bias_{name}"] = Figure(
             f"Mean miss over the repeats: {ESTIMATORS[name][0]}",
-            float(miss.mean()),
-            float(miss.std(ddof=1) / np.sqrt(miss.size)),
+            *mean_and_error(misses.repeated[name]),
         )
     figures["bayes_factor"] = Figure("Bayes factor for linkage: Exact", float(np.exp(log_factor)))
     figures["log_bayes_factor"] = Figure("Log Bayes factor: Exact", log_factor)

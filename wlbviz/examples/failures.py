@@ -69,18 +69,6 @@ class Case:
         return charts.points("data", self.model.x, -0.05, label="Data", size=7)
 
 
-def _above(result: Result, cut: float) -> dict[str, Figure]:
-    at = np.array([cut])
-    return {
-        f"prob_above_{method}": Figure(
-            f"P(θ > {cut:g}), {METHODS[method]}",
-            max(1 - float(found["theta"].cdf(at)[0]), 0),
-            None if method == "exact" else float(found["theta"].cdf_error(at)[0]),
-        )
-        for method, found in result.posteriors.items()
-    }
-
-
 class Edge(Case):
     """Roberts: the weights cannot move a maximum that the support fixes."""
 
@@ -138,7 +126,7 @@ class Modes(Case):
     question: str
 
     def figures(self, result: Result) -> dict[str, Figure]:
-        return _above(result, self.cut)
+        return result.tail_figures("prob_above", "theta", self.cut, above=True)
 
     def shares(self, result: Result) -> str:
         exact, raw = (result.figures[f"prob_above_{m}"].value for m in ("exact", "wlb"))
@@ -171,7 +159,7 @@ class Modes(Case):
             Chart(
                 self.question,
                 self.shares(result),
-                Axis("Method", -0.6, 3.6, ticks=tuple(enumerate(METHODS[r] for r in roles))),
+                Axis.named("Method", [METHODS[role] for role in roles], 0.6),
                 Axis(f"Probability that θ > {self.cut:g}", 0, 0.6),
                 [
                     layer
@@ -319,9 +307,8 @@ class WrongModel(Case):
         x, edges = Axis("Observation", -1, 13), np.arange(14.0)
         t, theta = np.union1d(x.grid(), [-1e-9, 0]), self.axis.grid()
         counts = np.histogram(data, edges, density=True)[0]
-        normal = np.exp(-((t - mean) ** 2) / 2) / np.sqrt(2 * np.pi)
+        normal = sketches.normal_density(t, mean, 1)
         raw, truth = (result.posteriors[method]["theta"] for method in ("wlb", "exact"))
-        bins = self.axis.grid(46)
         return [
             Chart(
                 "Does the model fit the data?",
@@ -345,13 +332,7 @@ class WrongModel(Case):
                 self.axis,
                 Axis("Density", 0, 2.5),
                 [
-                    charts.bars(
-                        "wlb",
-                        bins[:-1],
-                        bins[1:],
-                        raw.masses(bins) / np.diff(bins),
-                        label="Raw WLB",
-                    ),
+                    sketches.histogram("wlb", raw, self.axis.grid(46), "Raw WLB"),
                     charts.line("exact", theta, truth.density(theta), label="Normal model"),
                     charts.line(
                         "prior", theta, self.exponential().density(theta), label="Exponential model"
@@ -387,7 +368,7 @@ class Starts(Case):
         }
 
     def figures(self, result: Result) -> dict[str, Figure]:
-        return _above(result, 0) | {
+        return result.tail_figures("prob_above", "theta", 0, above=True) | {
             f"r_hat_{origin}": Figure(
                 f"R̂ of chains started at {name}",
                 *metropolis.scale_reduction(result.extra[origin][:, self.steps // 2 :]),

@@ -22,6 +22,7 @@ from wlbviz.progress import stage
 from wlbviz.stats import accuracy
 from wlbviz.stats.diagnostics import health
 from wlbviz.stats.distributions import Sample
+from wlbviz.stats.estimates import share_and_error
 from wlbviz.stats.importance import normalise
 from wlbviz.words import number, percent
 
@@ -112,7 +113,7 @@ class Fdr(Example):
 
     def _choice(
         self, models: Sequence[ZDensity], contest: Replications
-    ) -> tuple[dict[str, Figure], list[Caution]]:
+    ) -> tuple[dict[str, Figure], Sequence[Caution]]:
         """How often AIC picks each degree, in data simulated from the widest model."""
         wins = np.eye(len(models))[contest.choices]
         weights = normalise(contest.log_weights)
@@ -120,12 +121,10 @@ class Fdr(Example):
         external = models[-1].external(contest, wins, self.rng("new choices"))
         figures: dict[str, Figure] = {}
         for model, won, means in zip(models, wins.T, external.means.T, strict=True):
-            m, share = model.degree, float(won.mean())
+            m = model.degree
             figures |= {
                 f"aic_{m}": Figure(f"Degree {m}: AIC", model.aic),
-                f"chosen_{m}": Figure(
-                    f"Degree {m}: bootstrap share", share, float(won.std() / np.sqrt(won.size))
-                ),
+                f"chosen_{m}": Figure(f"Degree {m}: bootstrap share", *share_and_error(won)),
                 f"bayes_{m}": Figure(
                     f"Degree {m}: reweighted share",
                     float(weights @ won),
@@ -135,10 +134,9 @@ class Fdr(Example):
                     f"Degree {m}: external error", *accuracy.spread_and_error(means)
                 ),
             }
-        state = health(weights)
-        fault = cautions.weight_fault("the reweighted choice of model", state, state.ess)
+        fault = cautions.weight_fault("the reweighted choice of model", health(weights))
         doubt = fault or strained(external, "the model shares' external errors")
-        return figures, [doubt] if doubt else []
+        return figures, cautions.earned(doubt)
 
     def _cautions(self, model: ZDensity, estimate: float, failed: int) -> list[Caution]:
         found = []
@@ -177,9 +175,7 @@ class Fdr(Example):
             self._counts(fitted),
             fitted.rate.densities(result, x),
             self._shares(result, fitted.best.degree),
-            weight_charts.cumulative(
-                result.weightings["reweighted"].health, "reweighted", "Reweighted"
-            ),
+            weight_charts.reweighted(result),
         ]
 
     def _counts(self, fitted: Fitted) -> Chart:
@@ -211,8 +207,7 @@ class Fdr(Example):
             for kind in ("chosen", "bayes", "external")
         )
         place, at = np.array(DEGREES), DEGREES.index(best)
-        gaps = np.full(place.size, np.nan)
-        whiskers = np.column_stack([bayes - error, bayes + error, gaps]).clip(0, 1).ravel()
+        low, high = np.clip([bayes - error, bayes + error], 0, 1)
         return Chart(
             "Which degree would AIC choose?",
             f"These data choose degree {best}, as do {percent(raw[at])} of the draws. Reweighted, "
@@ -222,6 +217,6 @@ class Fdr(Example):
             [
                 charts.bars("guide", place - 0.36, place, raw, label="Raw bootstrap"),
                 charts.bars("reweighted", place, place + 0.36, bayes, label="Reweighted"),
-                charts.line("data", place.repeat(3) + 0.18, whiskers, label="External error"),
+                charts.whiskers("data", place + 0.18, low, high, label="External error"),
             ],
         )

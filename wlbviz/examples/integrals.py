@@ -13,6 +13,7 @@ from wlbviz.analysis.settings import Choice, Size, ladder
 from wlbviz.models import integrands
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.diagnostics import health
+from wlbviz.stats.estimates import mean_and_error
 from wlbviz.stats.ratios import (
     FEWEST_SHARED,
     Fit,
@@ -172,8 +173,6 @@ class Integrals(Example):
             reading = "No: too few draws link the samplers to give a ratio or its error."
             misses, reach = np.full(POWERS.size, np.nan), 1
         ticks = tuple((float(p), f"{s:.3g}") for p, s in zip(POWERS, self.sigmas, strict=True))
-        gaps = np.full(POWERS.size, np.nan)
-        ends = np.column_stack([misses - 2 * errors, misses + 2 * errors, gaps])
         return Chart(
             "Are the ratios right?",
             reading,
@@ -181,7 +180,7 @@ class Integrals(Example):
             Axis("Log ratio − exact value", -reach, reach),
             [
                 charts.line("exact", [-2.5, 2.5], np.nan if fit.barely_overlaps else 0),
-                charts.line("reweighted", POWERS[:, None], ends),
+                charts.whiskers("reweighted", POWERS, misses - 2 * errors, misses + 2 * errors),
                 charts.points("reweighted", POWERS, misses),
             ],
             "The samplers barely overlap." if fit.barely_overlaps else "",
@@ -202,7 +201,7 @@ class Integrals(Example):
         designs = Chart(
             "Which design is most precise?",
             reading,
-            Axis("Samplers", -0.6, 2.6, ticks=tuple(enumerate(DESIGNS[name] for name in names))),
+            Axis.named("Samplers", [DESIGNS[name] for name in names], 0.6),
             Axis("Draws × mean variance of a log ratio", 0, 1.2 * top),
             [
                 charts.bars("reweighted", places - 0.3, places + 0.3, values, shade=shades),
@@ -242,7 +241,7 @@ def _variance_error(run: Run) -> float | None:
         return None
     batches = zip(*(np.array_split(a, BATCHES) for a in (run.log_q, run.labels)), strict=True)
     values = [_mean_variance(_fit(*batch)) for batch in batches]
-    return float(np.std(values, ddof=1) / np.sqrt(BATCHES))
+    return mean_and_error(values)[1]
 
 
 def _figures(study: Study, exact: float, variance: float) -> dict[str, Figure]:
@@ -282,7 +281,6 @@ def _cautions(fit: Fit) -> tuple[Caution, ...]:
     if fit.shared < FEWEST_SHARED:
         return (Caution("Too few draws", f"The standard errors are unreliable. {link}"),)
     for k in np.flatnonzero(fit.counts == 0):
-        weights = health(fit.masses[:, k])
-        if fault := cautions.weight_fault("an unsampled integral", weights, weights.ess):
+        if fault := cautions.weight_fault("an unsampled integral", health(fit.masses[:, k])):
             return (fault,)
     return ()

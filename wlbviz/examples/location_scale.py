@@ -12,12 +12,13 @@ from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result, Weighting
 from wlbviz.analysis.settings import Choice, Size
+from wlbviz.analysis.sketches import histogram
 from wlbviz.models.location_scale import ExponentialPivots, NormalPivots, Pivots
 from wlbviz.stats.arrays import Vector
-from wlbviz.stats.diagnostics import health
 from wlbviz.stats.distributions import Sample, Tabulated
+from wlbviz.stats.estimates import Estimates
 from wlbviz.stats.importance import resample
-from wlbviz.stats.marginalisation import Estimates, marginalise, weighted_draws
+from wlbviz.stats.marginalisation import marginalise, weighted_draws
 from wlbviz.words import interval, number, percent
 
 METHODS: Mapping[str, tuple[str, Role]] = {
@@ -110,7 +111,7 @@ class LocationScale(Example):
                     f"Standard error of the density of {name} ÷ its peak: {label}", d.noise(method)
                 )
             figures[f"gain_{name}"] = Figure(f"Variance ratio from acceleration: {name}", d.gain)
-        weights = health(sample.weights)
+        weighting = Weighting.of(sample)
         shown, truth = (interval(*side["t"].summary.interval) for side in (resampled, exact))
         result = Result(
             example=self.id,
@@ -118,7 +119,7 @@ class LocationScale(Example):
             quantities=self.quantities,
             mle={"t": 0.0, "v": 1.0},
             posteriors={"reweighted": resampled, "exact": exact},
-            weightings={"reweighted": Weighting(sample, weights)},
+            weightings={"reweighted": weighting},
             figures=figures,
             notes=(
                 "These are sampling distributions of pivots. They are also the posteriors under "
@@ -128,18 +129,19 @@ class LocationScale(Example):
             f"range is {truth}.",
             extra=densities,
         )
-        doubts = (
-            cautions.weight_fault("the weighted bootstrap", weights, resampled["t"].effective_size),
+        doubts = cautions.earned(
+            cautions.weight_fault(
+                "the weighted bootstrap", weighting.health, resampled["t"].effective_size
+            ),
             cautions.disagreement(result, "reweighted", "exact"),
         )
-        return replace(result, cautions=tuple(filter(None, doubts)))
+        return replace(result, cautions=doubts)
 
     def pictures(self, result: Result) -> list[Chart]:
         name = self.quantity
         d: Densities = result.extra[name]
         x = Axis(self.quantities[name].label, d.grid[0], d.grid[-1])
-        edges = d.grid[::2]
-        heights = result.posteriors["reweighted"][name].masses(edges) / np.diff(edges)
+        resampled = result.posteriors["reweighted"][name]
         misses = {method: d.found[method].values - d.exact for method in METHODS}
         reach = 1.4 * max(np.abs(miss).max() for miss in misses.values())
         errors = {method: d.found[method].errors for method in METHODS}
@@ -157,7 +159,7 @@ class LocationScale(Example):
                 x,
                 Axis("Density", 0, 1.3 * d.exact.max()),
                 [
-                    charts.bars("reweighted", edges[:-1], edges[1:], heights, label="Resample"),
+                    histogram("reweighted", resampled, d.grid[::2], "Resample"),
                     charts.line("exact", d.grid, d.exact, label="Exact"),
                     charts.line("normal", d.grid, d.found["gibbs"].values, label="Gibbs"),
                 ],
@@ -179,9 +181,7 @@ class LocationScale(Example):
                 Axis("Standard error", 0, 1.3 * max(e.max() for e in errors.values())),
                 lines(errors),
             ),
-            weight_charts.cumulative(
-                result.weightings["reweighted"].health, "reweighted", "Weights"
-            ),
+            weight_charts.reweighted(result, "Weights"),
         ]
 
 

@@ -15,6 +15,7 @@ from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.analysis.settings import Choice
 from wlbviz.models.mixture import Components, NormalMixture
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.estimates import mean_and_error
 from wlbviz.stats.streams import stream
 from wlbviz.stats.transforms import UNIT
 from wlbviz.words import counted, number, percent
@@ -85,9 +86,7 @@ class Mixture(BootstrapExample[NormalMixture]):
                 "Log-likelihood at the MLE", float(model.log_likelihood(model.mle[None])[0])
             ),
             "reclassified": Figure(
-                "Points that a draw reclassifies, on average",
-                float(moved.mean()),
-                float(moved.std(ddof=1) / np.sqrt(moved.size)),
+                "Points that a draw reclassifies, on average", *mean_and_error(moved)
             ),
             "labelled_sd": Figure(
                 "SD of the share if labels were known",

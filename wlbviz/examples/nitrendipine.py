@@ -14,7 +14,7 @@ from wlbviz.analysis.bootstrap_example import (
 )
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.datasets import dataset
-from wlbviz.analysis.example import PAPER, draws_setting
+from wlbviz.analysis.example import PAPER
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.models.nonlinear import NonlinearRegression
@@ -23,6 +23,7 @@ from wlbviz.stats import adaptive, importance
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.diagnostics import Health, health
 from wlbviz.stats.distributions import Distribution
+from wlbviz.stats.estimates import mean_and_error, share_and_error
 from wlbviz.stats.mirrored import Mirrored
 from wlbviz.stats.quadrature import marginals
 from wlbviz.stats.streams import stream
@@ -51,7 +52,6 @@ class Nitrendipine(BootstrapExample[NonlinearRegression]):
     featured = "beta4"
 
     alpha = alpha_setting(1.1)
-    draws = draws_setting(5000)
     n = size_setting(16)
 
     def observed(self) -> NonlinearRegression:
@@ -69,14 +69,11 @@ class Nitrendipine(BootstrapExample[NonlinearRegression]):
         return {"beta3": found[0], "beta4": Mirrored(found[1])} if found else {}
 
     def figures(self, result: Result) -> Mapping[str, Figure]:
-        share = result.raw.failed / self.draws
-        error = float(np.sqrt(share * (1 - share) / self.draws))
-        figures = {"failed_share": Figure("Share of the fits that failed", share, error)}
+        failed = share_and_error(~result.raw.converged)
+        figures = {"failed_share": Figure("Share of the fits that failed", *failed)}
         if halves := self.problem().once("normal halves", self._normal_halves):
             figures["normal_half_weight"] = Figure(
-                "Share of a normal proposal's draws with half the weight",
-                float(np.mean(halves)),
-                float(np.std(halves, ddof=1) / np.sqrt(len(halves))),
+                "Share of a normal proposal's draws with half the weight", *mean_and_error(halves)
             )
         return figures
 
@@ -111,35 +108,28 @@ class Nitrendipine(BootstrapExample[NonlinearRegression]):
         ]
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
-        model, t = self.model(), DOSE.grid(100)
-        curves = sketches.moved_curve(t, SIGMOID(draw.estimates, t), SIGMOID(model.mle[None], t)[0])
-        symbols = {"beta3": "β₃", "beta4": "β₄"}
-        return (
-            sketches.weight_discs(draw, (model.x, model.y), DOSE, BOUND, "measurement"),
-            Chart(
-                "",
-                f"Heavy points pull the curve their way. The maximum has {draw.told(symbols)}.",
-                DOSE,
-                BOUND,
-                [sketches.weighted_points(draw, model.x, model.y, faint=True), *curves],
-            ),
+        model, symbols = self.model(), {"beta3": "β₃", "beta4": "β₄"}
+        return sketches.discs_and_fit(
+            draw,
+            (model.x, model.y),
+            DOSE,
+            BOUND,
+            "measurement",
+            f"Heavy points pull the curve their way. The maximum has {draw.told(symbols)}.",
+            *sketches.moved_regression(draw, model, DOSE.grid(100)),
         )
 
     def pictures(self, result: Result) -> list[Chart]:
         return [self._curves(result), self._rounds(result)]
 
     def _curves(self, result: Result) -> Chart:
-        model, t = self.model(), DOSE.grid(100)
         failed = f"{counted(result.raw.failed, 'fit')} of {self.draws:,} did not converge."
         return Chart(
             "What do the weighted fits look like?",
             f"Each thin curve maximises one weighted likelihood. {failed}",
             DOSE,
             BOUND,
-            sketches.fitted_curves(
-                t, SIGMOID(result.raw.estimates[:60], t), SIGMOID(model.mle[None], t)[0]
-            )
-            + sketches.observations(model.x, model.y),
+            sketches.fitted_regression(self.model(), DOSE.grid(100), result.raw.estimates),
         )
 
     def _rounds(self, result: Result) -> Chart:

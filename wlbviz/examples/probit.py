@@ -1,6 +1,7 @@
 """The evidence for a probit model from its Gibbs chain (Kong and others 2003, §3.6 and §5.2)."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import param
@@ -22,6 +23,7 @@ from wlbviz.stats.chain_evidence import (
     likelihood_evidence,
 )
 from wlbviz.stats.diagnostics import Health, health
+from wlbviz.stats.estimates import checkpoints, jackknife_error, mean_and_error
 from wlbviz.words import number
 
 ESTIMATORS: tuple[tuple[str, str, Role], ...] = (
@@ -85,7 +87,7 @@ class Probit(Example):
         log_weights = chain_log_weights(chain, model.log_joint)
         found = likelihood_evidence(log_weights), chib_evidence(chain, model.log_joint)
 
-        sizes = np.unique(np.geomspace(max(short / 30, 5), short, 5).round().astype(int))
+        sizes = checkpoints(max(short / 30, 5), short, 5)
         repeats = model.chains(self.repeats, short, _burn(short), self.rng("repeats"))
         misses = np.empty((self.repeats, sizes.size, 2))
         for k, repeat in enumerate(repeats):
@@ -95,9 +97,7 @@ class Probit(Example):
         weights = health(softmax(log_weights))
 
         figures = {"log_evidence_exact": Figure("Log evidence: Quadrature", exact)}
-        # The jackknife, over the repeats, gives the error of a fitted rate.
-        left_out = np.array([_rates(sizes, np.delete(misses, k, 0)) for k in range(self.repeats)])
-        rates, slack = _rates(sizes, misses), left_out.std(axis=0) * np.sqrt(self.repeats - 1)
+        rates, slack = _rates(sizes, misses), jackknife_error(partial(_rates, sizes), misses)
         for k, (name, label, _) in enumerate(ESTIMATORS):
             figures[f"log_evidence_{name}"] = Figure(
                 f"Log evidence: {label}", found[k], float(errors[k])
@@ -105,20 +105,16 @@ class Probit(Example):
             figures[f"rate_{name}"] = Figure(
                 f"Power of 1/n at which the error falls: {label}", float(rates[k]), float(slack[k])
             )
-        last = misses[:, -1, 0]
         figures["bias_likelihood"] = Figure(
-            f"Mean miss at {short:,} draws: Likelihood",
-            float(last.mean()),
-            float(last.std(ddof=1) / np.sqrt(last.size)),
+            f"Mean miss at {short:,} draws: Likelihood", *mean_and_error(misses[:, -1, 0])
         )
-        fault = cautions.weight_fault("the likelihood estimate", weights, weights.ess)
         scaled = f" They have {short:,} draws, so it is scaled by 1/n or 1/√n."
         likelihood, chib, truth = (number(value, beside=0.1) for value in (*found, exact))
         return Result(
             example=self.id,
             settings=self.inputs(),
             figures=figures,
-            cautions=(fault,) if fault else (),
+            cautions=cautions.earned(cautions.weight_fault("the likelihood estimate", weights)),
             notes=(
                 "The error of each log evidence is the root mean square miss of the repeats, so "
                 "it includes the bias." + scaled * (short < self.draws),

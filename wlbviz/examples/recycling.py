@@ -20,7 +20,6 @@ from wlbviz.models.normal_or_cauchy import NormalOrCauchy
 from wlbviz.models.sparse_table import SparseTable
 from wlbviz.stats import recycling
 from wlbviz.stats.arrays import Vector
-from wlbviz.stats.diagnostics import health
 from wlbviz.stats.importance import Weighted
 from wlbviz.stats.recycling import Case, Recycled
 from wlbviz.stats.streams import stream
@@ -204,7 +203,7 @@ class Recycling(Example):
         typical = int(np.argsort(recycled.effective)[self.draws // 2])
         second = recycled.pools[0]
         weights = second.weights(slice(typical, typical + 1))[0]
-        weighting = Weighting(Weighted(second.draws.roots[:, None], weights), health(weights))
+        weighting = Weighting.of(Weighted(second.draws.roots[:, None], weights))
         figures = self._figures(stages, recycled)
         p = {name: f"{figures[f'p_{name}'].value:.3f}" for name in ("asymptotic", *_names(stages))}
         notes = [story.note, "The weights shown are those of the fit of median effective size."]
@@ -253,7 +252,7 @@ class Recycling(Example):
         self, weighting: Weighting, recycled: Recycled, figures: Mapping[str, Figure]
     ) -> tuple[Caution, ...]:
         name, found = "the recycled stage", []
-        if fault := cautions.weight_fault(name, weighting.health, weighting.health.ess):
+        if fault := cautions.weight_fault(name, weighting.health):
             cure = "the mixture of the fits" if self.proposal == "fitted" else "more recycled draws"
             found.append(Caution(fault.brief, f"{fault.text} Try {cure}."))
         elif (starved := float(np.mean(recycled.effective < 20))) > 1 - LEVEL:
@@ -271,9 +270,7 @@ class Recycling(Example):
         return tuple(found)
 
     def pictures(self, result: Result) -> list[Chart]:
-        weights = weight_charts.cumulative(
-            result.weightings["reweighted"].health, "reweighted", "A typical fit"
-        )
+        weights = weight_charts.reweighted(result, "A typical fit")
         opening = self._set(result) if CASES[self.case].target else self._tail(result)
         return [opening, _calibration(result), _agreement(result.extra), weights]
 

@@ -18,6 +18,7 @@ from wlbviz.models.linear import Autoregression
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.block_weights import Blocked
 from wlbviz.stats.distributions import Distribution, Sample
+from wlbviz.stats.estimates import share_and_error
 from wlbviz.stats.spectra import is_stationary, power_fraction, spectrum
 from wlbviz.stats.streams import stream
 from wlbviz.stats.weights import Scheme
@@ -103,10 +104,8 @@ class Spectrum(BootstrapExample[Autoregression]):
         return dict(zip(self.quantities, found, strict=True))
 
     def _explosive(self, result: Result) -> Figure:
-        stationary = is_stationary(result.raw.estimates[:, 1:])
-        share = float(np.mean(~stationary))
-        error = float(np.sqrt(share * (1 - share) / stationary.size))
-        return Figure("Share of WLB draws that are not stationary", share, error)
+        explosive = ~is_stationary(result.raw.estimates[:, 1:])
+        return Figure("Share of WLB draws that are not stationary", *share_and_error(explosive))
 
     def figures(self, result: Result) -> Mapping[str, Figure]:
         own = self.n in (None, self.defaults()["n"])

@@ -11,11 +11,12 @@ from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
 from wlbviz.analysis.result import Caution, Figure, Result, Weighting
 from wlbviz.analysis.settings import Size
+from wlbviz.analysis.sketches import histogram
 from wlbviz.models.student_line import SlopeMarginal, StudentLine
-from wlbviz.stats.diagnostics import health
 from wlbviz.stats.distributions import Sample
+from wlbviz.stats.estimates import Estimates
 from wlbviz.stats.importance import resample
-from wlbviz.stats.marginalisation import Estimates, marginalise, weighted_draws
+from wlbviz.stats.marginalisation import marginalise, weighted_draws
 from wlbviz.words import listing, number
 
 X = np.arange(-12.0, 13.0)
@@ -91,8 +92,10 @@ class StudentRegression(Example):
             )
             for (name, label), e in zip(METHODS.items(), found, strict=True)
         }
-        weights = health(sample.weights)
-        doubt = cautions.weight_fault("the weighted bootstrap", weights, slopes.effective_size)
+        weighting = Weighting.of(sample)
+        doubt = cautions.weight_fault(
+            "the weighted bootstrap", weighting.health, slopes.effective_size
+        )
         if off := [
             label.lower()
             for label, f in zip(METHODS.values(), levels.values(), strict=True)
@@ -106,13 +109,13 @@ class StudentRegression(Example):
         return Result(
             example=self.id,
             settings=self.inputs(),
-            weightings={"reweighted": Weighting(sample, weights)},
+            weightings={"reweighted": weighting},
             figures={
                 "level_exact": Figure("Observed level: Exact", exact.level),
                 **levels,
                 "slope": Figure("Slope: MLE", float(model.mle[1])),
             },
-            cautions=(doubt,) if doubt else (),
+            cautions=cautions.earned(doubt),
             notes=("The level is one-sided, and conditional on the standardised residuals.",),
             headline=f"The observed level for slope = 1 is {number(exact.level)} by quadrature, "
             f"and {number(levels['level_sampled'].value)} by the weighted bootstrap.",
@@ -138,17 +141,14 @@ class StudentRegression(Example):
             ),
             _density(exact, result.extra),
             _levels(exact.level, [result.figures[f"level_{name}"] for name in METHODS]),
-            weight_charts.cumulative(
-                result.weightings["reweighted"].health, "reweighted", "Weights"
-            ),
+            weight_charts.reweighted(result, "Weights"),
         ]
 
 
 def _density(exact: SlopeMarginal, slopes: Slopes) -> Chart:
     x = Axis("Slope", 0.76, 1.1)
-    grid, edges = x.grid(171), x.grid(35)
+    grid = x.grid(171)
     curve = np.exp(CubicSpline(exact.nodes, np.log(exact.density))(grid))
-    heights = slopes.resampled.masses(edges) / np.diff(edges)
     tail = grid > TESTED - 1e-9
     return Chart(
         "How much lies beyond a slope of 1?",
@@ -157,7 +157,7 @@ def _density(exact: SlopeMarginal, slopes: Slopes) -> Chart:
         x,
         Axis("Density", 0, 1.35 * curve.max()),
         [
-            charts.bars("reweighted", edges[:-1], edges[1:], heights, label="Resample", shade=0.25),
+            histogram("reweighted", slopes.resampled, x.grid(35), "Resample", 0.25),
             charts.band("exact", grid[tail], 0, curve[tail]),
             charts.line("exact", grid, curve, label="Exact"),
             charts.points(
@@ -169,17 +169,17 @@ def _density(exact: SlopeMarginal, slopes: Slopes) -> Chart:
 
 def _levels(exact: float, found: list[Figure]) -> Chart:
     values, errors = np.array([(f.value, f.error) for f in found]).T
-    places, gaps = np.arange(len(found)), np.full(len(found), np.nan)
-    spans = np.column_stack([values - 2 * errors, values + 2 * errors, gaps]).ravel()
+    x, places = Axis.named("Method", METHODS.values()), np.arange(len(found))
+    low, high = values - 2 * errors, values + 2 * errors
     return Chart(
         "Which estimate of the level is sharpest?",
         f"From the same draws, the standard errors are {listing(number(e, 2) for e in errors)}. "
         "Whiskers are two standard errors.",
-        Axis("Method", -0.5, len(found) - 0.5, ticks=tuple(enumerate(METHODS.values()))),
-        Axis.around("Observed level", np.r_[spans, exact], 0.3),
+        x,
+        Axis.around("Observed level", np.r_[low, high, exact], 0.3),
         [
-            charts.line("exact", [-0.5, len(found) - 0.5], exact, label="Exact"),
-            charts.line("guide", places.repeat(3), spans),
+            charts.line("exact", [x.low, x.high], exact, label="Exact"),
+            charts.whiskers("guide", places, low, high),
             charts.points("reweighted", places, values, size=10),
         ],
     )

@@ -110,20 +110,12 @@ class Turkey(BootstrapExample[NonlinearRegression]):
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         model, symbols = self.model(), {"theta3": "θ₃", "theta4": "θ₄"}
-        dose = model.x.sum(axis=1)
         curves = sketches.moved_curve(
             np.r_[DOSES, np.nan, DOSES], _both(draw.estimates), _both(model.mle[None])[0]
         )
-        return (
-            sketches.weight_discs(draw, (dose, model.y), DOSE, WEIGHT, "pen"),
-            Chart(
-                "",
-                f"Each source has its own curve. The maximum has {draw.told(symbols)}.",
-                DOSE,
-                WEIGHT,
-                [sketches.weighted_points(draw, dose, model.y, faint=True), *curves],
-            ),
-        )
+        reading = f"Each source has its own curve. The maximum has {draw.told(symbols)}."
+        data = model.x.sum(axis=1), model.y
+        return sketches.discs_and_fit(draw, data, DOSE, WEIGHT, "pen", reading, *curves)
 
     def pictures(self, result: Result) -> list[Chart]:
         return [self._curves(result), self._against_gibbs(result)]

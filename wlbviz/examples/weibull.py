@@ -78,7 +78,7 @@ class Weibull(BootstrapExample[CensoredWeibull]):
     def _lifelines(self) -> Chart:
         model = self.model()
         count = model.times.size
-        units = np.linspace(0, model.n - 1, min(model.n, MOST_UNITS)).round().astype(int)
+        units = sketches.thinned(model.n, MOST_UNITS)
         seen = np.r_[model.times, np.full(model.n - count, model.end)][units]
         row, failed = units + 1.0, units < count
         y = Axis("Unit, first to fail first", 0, 1.04 * model.n, whole=True)

@@ -13,6 +13,7 @@ from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.analysis.settings import Size, ladder
 from wlbviz.progress import report
 from wlbviz.stats.arrays import Vector
+from wlbviz.stats.estimates import checkpoints, mean_and_error
 from wlbviz.stats.wilks import Wilks
 from wlbviz.words import counted, number
 
@@ -80,10 +81,10 @@ class WilksLambda(Example):
         exact, draws = law.tail(y), law.draw(m, self.rng("plain"))
         terms, factor = law.tilted_terms(y, m, self.rng("tilted"))
         beyond = draws >= y
-        sizes = np.unique(np.geomspace(10, m, 60).round().astype(int))
+        sizes = checkpoints(10, m, 60)
         plain, weighted = (np.cumsum(t)[sizes - 1] / sizes for t in (beyond, terms))
         weighted = np.minimum(factor * weighted, 1)
-        plain_error, error = (float(t.std(ddof=1) / np.sqrt(m)) for t in (beyond, terms))
+        plain_error, error = (mean_and_error(t)[1] for t in (beyond, terms))
         cautions = []
         if 0 < self.value < 1 and (rare := int(min(beyond.sum(), m - beyond.sum()))) < FEWEST:
             side = "below" if 2 * beyond.sum() < m else "above"

@@ -9,8 +9,9 @@ from scipy.special import gammaln
 
 from wlbviz.progress import report
 from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.estimates import Estimates
 from wlbviz.stats.gibbs import Chains
-from wlbviz.stats.marginalisation import Estimates, Product
+from wlbviz.stats.marginalisation import Product
 
 BURN_IN = 30
 

@@ -4,19 +4,12 @@ A bootstrap draw of the fitted value is the fit plus a linear function of the re
 coefficients depend on the design alone. One set of coefficients can then serve many data sets.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import poch, stdtrit
 
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.estimates import Estimate
 from wlbviz.stats.linear import solve_each
-
-
-@dataclass(frozen=True)
-class Estimate:
-    value: float
-    error: float
 
 
 class Prediction:

@@ -2,27 +2,19 @@
 
 Every argument and result is a logarithm. Draws must be independent and the prior proper. The
 names p̂₁ to p̂₆ are those of Newton and Raftery (1994, §7 and their reply to the discussion).
+Standard errors are by the delta method, which cannot see what the draws have missed.
 """
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtr, chdtri, expit
 
 from wlbviz.errors import InputError
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+from wlbviz.stats.estimates import Estimate
 from wlbviz.stats.linear import cholesky, moments, squared_norms, whiten
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A log marginal likelihood."""
-
-    value: float
-    error: float
-    """The delta-method standard error. It cannot see what the draws have missed."""
 
 
 def log_mean(log_terms: Vector) -> Estimate:

@@ -8,6 +8,7 @@ import numpy as np
 
 from wlbviz.progress import report
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector, in_blocks
+from wlbviz.stats.estimates import Estimates
 from wlbviz.stats.importance import Weighted, normalise
 
 KEPT = 0.8
@@ -26,14 +27,6 @@ class Product:
 
     def log_density(self, points: Matrix) -> Vector:
         return np.sum([m.logpdf(x) for m, x in zip(self.marginals, points.T, strict=True)], axis=0)
-
-
-@dataclass(frozen=True)
-class Estimates:
-    """Simulated values with their Monte Carlo standard errors."""
-
-    values: Vector
-    errors: Vector
 
 
 def weighted_draws(

@@ -4,6 +4,7 @@ import numpy as np
 
 from wlbviz.progress import report
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector
+from wlbviz.stats.estimates import jackknife_error
 
 
 def random_walk(
@@ -29,5 +30,4 @@ def scale_reduction(chains: Matrix) -> tuple[float, float]:
         between, within = rows.mean(axis=1).var(ddof=1), rows.var(axis=1, ddof=1).mean()
         return float(np.sqrt(1 - 1 / rows.shape[1] + between / within))
 
-    others = [r_hat(np.delete(chains, j, axis=0)) for j in range(len(chains))]
-    return r_hat(chains), float(np.std(others) * np.sqrt(len(chains) - 1))
+    return r_hat(chains), float(jackknife_error(r_hat, chains))
