@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from wlbviz.stats.curvature import laplace_covariance
 from wlbviz.stats.linear import cholesky, solve_each
 from wlbviz.stats.optimise import minimise
 from wlbviz.stats.transforms import Box
+
+REACH = 9
+"""A positive parameter whose log moves further than this has drifted away."""
 
 
 @dataclass(frozen=True)
@@ -177,7 +181,7 @@ class NonlinearRegression(Model):
     def _search(self, weights: Matrix) -> Matrix:
         start, errors = self._optimum
         data = self._collapse(weights)
-        reach = np.where(self._logged, 9, 1000 * errors)
+        reach = np.where(self._logged, REACH, 1000 * errors)
         # Long strides can land on a plateau, from which no slope leads back.
         stride = np.where(self._logged, 1, np.inf)
         search = partial(minimise, start=start, scale=errors, reach=reach)
@@ -231,11 +235,11 @@ class NonlinearRegression(Model):
         """The usual estimate of the errors' standard deviation."""
         return float(np.sqrt(self.squared_error(self.mle[None])[0] / (self.n - self.mle.size)))
 
-    def simulate(self, n: int, rng: np.random.Generator) -> "NonlinearRegression":
+    def simulate(self, n: int, rng: np.random.Generator) -> Self:
         rounds, extra = divmod(n, self.n)
         spread = np.linspace(0, self.n - 1, extra).round().astype(int)
         x = self.x[np.concatenate([np.tile(np.arange(self.n), rounds), spread])]
         y = self.curve(self.mle[None], x)[0] + self.sigma * rng.standard_normal(n)
-        return NonlinearRegression(
+        return type(self)(
             self.curve, x, y, self.mle, invariant_prior=self.invariant_prior, window=self.window
         )
