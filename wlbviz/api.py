@@ -10,6 +10,7 @@ from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import Result
 from wlbviz.errors import InputError
 from wlbviz.examples import find
+from wlbviz.parallel.spread import using
 
 
 def run(
@@ -17,14 +18,17 @@ def run(
     alpha: float | None = None,
     draws: int | None = None,
     seed: int | None = None,
+    *,
+    executor: Any = None,
     **settings: Any,
 ) -> Result:
     """Run one example. Settings that are left out take the example's defaults.
 
     Returns a result whose `to_dict()` is what `wlbviz run --json` prints. Raises `InputError`
-    for an unknown example or a setting that cannot be used.
+    for an unknown example or a setting that cannot be used. `executor` is as for `wlb`.
     """
-    return _result(find(example)(_given(alpha=alpha, draws=draws, seed=seed) | settings))
+    with using(executor):
+        return _result(find(example)(_given(alpha=alpha, draws=draws, seed=seed) | settings))
 
 
 def wlb(
@@ -44,6 +48,7 @@ def wlb(
     alpha: float | None = None,
     draws: int | None = None,
     seed: int | None = None,
+    executor: Any = None,
 ) -> Result:
     """Bootstrap a model of your own, given in one of three ways.
 
@@ -60,6 +65,9 @@ def wlb(
 
     `cluster` names a column whose groups share a weight; `block` correlates the weights of
     neighbouring rows. Raises `InputError` for anything that cannot be used.
+
+    `executor`, a `concurrent.futures` executor or a Dask client, does the weighted fits. It is
+    left open, and the result is the same with any executor or none.
     """
     if data is None:
         raise InputError("wlb needs data: wlb(model, data), or wlb(data=…, log_likelihood=…).")
@@ -69,7 +77,8 @@ def wlb(
     if isinstance(model, str):
         _refuse(densities | _given(names=names, bounds=bounds), "a formula")
         options = for_formulas | _given(start=start, cluster=cluster, block=block)
-        return _formula_result(model, data, options, settings)
+        with using(executor):
+            return _formula_result(model, data, options, settings)
 
     from wlbviz.own.custom import custom_example, members
     from wlbviz.own.custom_model import CustomModel
@@ -84,17 +93,18 @@ def wlb(
     _refuse(for_formulas, "a function")
     if model is not None:
         _refuse(_given(start=start), "an estimator")
-    custom = CustomModel(
-        data,
-        estimator=model,
-        log_likelihood=log_likelihood,
-        log_posterior=log_posterior,
-        start=start,
-        names=names,
-        bounds=bounds,
-    )
-    kind = custom_example(custom, members(data, cluster, custom.n), block)
-    return _result(kind(settings))
+    with using(executor):
+        custom = CustomModel(
+            data,
+            estimator=model,
+            log_likelihood=log_likelihood,
+            log_posterior=log_posterior,
+            start=start,
+            names=names,
+            bounds=bounds,
+        )
+        kind = custom_example(custom, members(data, cluster, custom.n), block)
+        return _result(kind(settings))
 
 
 def explore(what: str | Result, /, **settings: Any) -> Any:

@@ -4,7 +4,7 @@ import argparse
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from wlbviz.cli import commands
+from wlbviz.cli import commands, workers
 from wlbviz.errors import InputError
 
 
@@ -44,12 +44,14 @@ def build_parser() -> Parser:
     run = sub.add_parser("run", help="run an example and print its results")
     run.add_argument("example", metavar="EXAMPLE")
     _add_settings(run)
+    workers.add_options(run)
     run.add_argument("--json", action="store_true", help="print JSON in place of tables")
     run.set_defaults(action=commands.run)
 
     fit = sub.add_parser("fit", help="bootstrap a formula on a file of your own")
     _add_model(fit)
     _add_settings(fit)
+    workers.add_options(fit)
     fit.add_argument("--json", action="store_true", help="print JSON in place of tables")
     fit.add_argument("--out", metavar="FILE", help="also write the draws (.csv) or a page (.html)")
     fit.set_defaults(action=commands.fit)

@@ -11,7 +11,7 @@ from wlbviz.analysis.conversions import table_text
 from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.tables import Table
-from wlbviz.cli import terminal
+from wlbviz.cli import terminal, workers
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue, find
 from wlbviz.export import files
@@ -43,7 +43,7 @@ def list_examples(options: Namespace) -> None:
 
 def run(options: Namespace) -> None:
     example = find(options.example)(given_settings(options))
-    with terminal.showing_progress():
+    with workers.as_asked(options), terminal.showing_progress():
         result = example.run()
     show(example, result, as_json=options.json)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.takeaway import draws_csv
-from wlbviz.cli import commands, terminal
+from wlbviz.cli import commands, terminal, workers
 from wlbviz.errors import InputError
 from wlbviz.export import files
 from wlbviz.own.example import own_example
@@ -29,7 +29,7 @@ def fit(options: Namespace) -> None:
     )
     out = None if options.out is None else _target(options.out, Path(options.file))
     table = read_file(options.file, decimal=options.decimal, encoding=options.encoding)
-    with terminal.showing_progress():
+    with workers.as_asked(options), terminal.showing_progress():
         example = own_example(table, specification)(given)
         result = example.run()
         if out:

@@ -18,6 +18,8 @@ from wlbviz.analysis.result import Bootstrap, Caution, Result
 from wlbviz.errors import InputError
 from wlbviz.own.custom_model import CustomModel
 from wlbviz.own.estimator import Estimator
+from wlbviz.parallel.spread import spread
+from wlbviz.parallel.tasks import WorkerError
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.block_weights import Blocked
 from wlbviz.stats.cluster_weights import Clustered
@@ -66,12 +68,17 @@ class CustomExample(BootstrapExample[CustomModel]):
     def raw_draws(self, problem: Problem) -> Bootstrap:
         try:
             return super().raw_draws(problem)
+        except WorkerError:
+            raise
         except InputError as error:
             raise InputError(f"{error} {self._fault(0)}".strip()) from None
 
     def _fault(self, draw: int) -> str:
-        fitter = self.model().fitter
-        return fitter.fault(self.weights_behind(draw)) if isinstance(fitter, Estimator) else ""
+        if not isinstance(fitter := self.model().fitter, Estimator):
+            return ""
+        weights = self.weights_behind(draw)
+        # Tried again where it failed, since a worker may lack a file or module that is here.
+        return spread(lambda *_: [fitter.fault(weights)], 1, "Checking")[0]
 
     def own_cautions(self, result: Result) -> Sequence[Caution]:
         found = cautions.boundary(result)

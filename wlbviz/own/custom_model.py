@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from wlbviz.errors import InputError
+from wlbviz.faults import described
 from wlbviz.models.base import Model
-from wlbviz.own.estimator import Estimator, described, labelled
+from wlbviz.own.estimator import Estimator, labelled
 from wlbviz.own.maximiser import Maximiser
 from wlbviz.stats.arrays import Matrix, Vector
-from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.bootstrap import Divisible, Fits
 from wlbviz.stats.transforms import REAL, Box
 from wlbviz.words import counted, listing, quoted, suggestion
 
@@ -91,7 +92,11 @@ class CustomModel(Model):
         for density in filter(None, (self.likelihood, self.posterior)):
             density.check(self.mle, "the estimate")
 
-    def fit(self, weights: Matrix) -> Fits:
+    @property
+    def fit(self) -> Divisible:
+        return Divisible(self._fit, self.fitter.grain)
+
+    def _fit(self, weights: Matrix) -> Fits:
         fits = self.fitter(weights)
         return Fits(fits.estimates, fits.converged & self._inside(fits.estimates))
 

@@ -6,15 +6,10 @@ from typing import Any
 import numpy as np
 
 from wlbviz.errors import InputError
+from wlbviz.faults import described
 from wlbviz.progress import report
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.bootstrap import Fits
-
-
-def described(error: Exception) -> str:
-    """An exception from a user's code, on one line."""
-    text = " ".join(str(error).split())[:200].rstrip(".")
-    return f"{type(error).__name__}: {text}" if text else type(error).__name__
 
 
 def labelled(parameters: Any) -> tuple[Vector, tuple[str, ...] | None]:
@@ -36,6 +31,8 @@ def labelled(parameters: Any) -> tuple[Vector, tuple[str, ...] | None]:
 
 class Estimator:
     """Checked at unit weights, where a failure is a mistake and not bad luck."""
+
+    grain = 1
 
     def __init__(self, function: Callable[[Any, Vector], Any], data: Any, n: int) -> None:
         self._function, self._data = function, data

@@ -21,6 +21,9 @@ STEP = 1e-3
 class Maximiser:
     """Newton's method on the free scale, whitened at the MLE so that units do not matter."""
 
+    grain = 32
+    """Draws fitted together: few, so that workers can share them out."""
+
     def __init__(self, terms: Callable[[Vector], Vector], box: Box, start: Vector, n: int) -> None:
         self._terms, self._box, self._n = terms, box, n
         self._centre, self._lower = box.to_free(start[None])[0], np.eye(start.size)
@@ -34,8 +37,10 @@ class Maximiser:
         self.estimate = box.from_free(self._centre[None])[0]
 
     def __call__(self, weights: Matrix) -> Fits:
-        fits = self._newton(weights)
-        return Fits(self._box.from_free(self._free(fits.estimates)), fits.converged)
+        starts = range(0, len(weights), self.grain)
+        parts = [self._newton(weights[start : start + self.grain]) for start in starts]
+        estimates = [self._box.from_free(self._free(part.estimates)) for part in parts]
+        return Fits(np.concatenate(estimates), np.concatenate([part.converged for part in parts]))
 
     def _free(self, whitened: Matrix) -> Matrix:
         return self._centre + whitened @ self._lower.T

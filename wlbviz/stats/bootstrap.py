@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wlbviz.parallel.spread import spread
 from wlbviz.progress import report
 from wlbviz.stats.arrays import Mask, Matrix
 from wlbviz.stats.streams import stream
@@ -27,22 +28,54 @@ class Fits:
         return self.estimates[self.converged]
 
 
+@dataclass(frozen=True)
+class Divisible:
+    """A fit so slow that workers should share even one chunk of weights.
+
+    Cutting the weights at any multiple of `grain` rows must leave its answers as they were.
+    """
+
+    fit: Callable[[Matrix], Fits]
+    grain: int
+
+    def __call__(self, weights: Matrix) -> Fits:
+        return self.fit(weights)
+
+
+def _chunk_rows(n: int) -> int:
+    return int(np.clip(2**19 // n, 16, 8192))
+
+
 def weight_chunks(scheme: Scheme, n: int, draws: int, seed: int) -> Iterator[Matrix]:
     """The weight matrix, a chunk of rows at a time.
 
     Each chunk has its own stream and a size set by n alone, so more draws extend the same rows.
     """
-    step = int(np.clip(2**19 // n, 16, 8192))
-    for chunk, start in enumerate(range(0, draws, step)):
-        report("Fitting", start / draws)
-        yield scheme(stream(seed, "weights", chunk), min(step, draws - start), n)
+    return _weights_between(scheme, n, seed, 0, draws)
+
+
+def _weights_between(scheme: Scheme, n: int, seed: int, start: int, stop: int) -> Iterator[Matrix]:
+    step = _chunk_rows(n)
+    for first in range(start - start % step, stop, step):
+        report("Fitting", first / stop)
+        rng = stream(seed, "weights", first // step)
+        yield scheme(rng, min(step, stop - first), n)[max(start - first, 0) :]
 
 
 def bootstrap(
     fit: Callable[[Matrix], Fits], scheme: Scheme, n: int, *, draws: int, seed: int
 ) -> Fits:
-    """Fit `draws` random weightings of n observations."""
-    parts = [fit(weights) for weights in weight_chunks(scheme, n, draws, seed)]
+    """Fit `draws` random weightings of n observations, on the executor in force if any."""
+    step = _chunk_rows(n)
+    # A batched fit's last bits depend on its batch, so a piece is a whole chunk as a rule.
+    grain = fit.grain if isinstance(fit, Divisible) else step
+    per_chunk = -(-step // grain)
+
+    def job(start: int, stop: int) -> list[Fits]:
+        rows = (min(k // per_chunk * step + k % per_chunk * grain, draws) for k in (start, stop))
+        return [fit(weights) for weights in _weights_between(scheme, n, seed, *rows)]
+
+    parts = spread(job, draws // step * per_chunk + -(-(draws % step) // grain), "Fitting")
     estimates = np.concatenate([part.estimates for part in parts])
     converged = np.concatenate([part.converged for part in parts])
     return Fits(estimates, converged & np.isfinite(estimates).all(axis=1))

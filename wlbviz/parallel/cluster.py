@@ -1,0 +1,187 @@
+"""A Dask cluster as a crew, and the command line's connection to one."""
+
+import logging
+import re
+import sys
+import time
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from wlbviz.faults import described
+from wlbviz.parallel import tasks
+from wlbviz.parallel.crews import SMALL, Processes
+from wlbviz.parallel.tasks import Job, WorkerError
+from wlbviz.words import quoted
+
+CONNECT_SECONDS = 3.0
+"""The wait for a scheduler to answer at the start, and then for its first worker."""
+PATIENCE_SECONDS = 15.0
+"""The wait mid-run for a silent scheduler, or for a worker to replace the last one."""
+
+_ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})", re.ASCII)
+
+
+def is_dask(executor: Any) -> bool:
+    from distributed import Client
+
+    return isinstance(getattr(executor, "_client", executor), Client)
+
+
+class Cluster(Processes):
+    """Works through the client, since its executor cannot tell whether there are any workers."""
+
+    def __init__(self, executor: Any, job: Job) -> None:
+        super().__init__(getattr(executor, "_client", executor), job)
+        self._options = getattr(executor, "_kwargs", {}) | {"pure": False}
+        if self._executor.asynchronous:
+            raise WorkerError("The Dask client is asynchronous. Pass one that is not.")
+        if self._executor.status != "running" or getattr(executor, "_shutdown", None) is True:
+            raise WorkerError("The Dask client or its executor is closed. Pass an open one.")
+        self._address = self._executor.scheduler.address
+        self.width = _await_workers(self._executor)
+        self._staffed = time.monotonic()
+
+    def check(self) -> None:
+        if threads := _threads(self._executor, self._address):
+            self.width, self._staffed = threads, time.monotonic()
+        elif time.monotonic() > self._staffed + PATIENCE_SECONDS:
+            raise WorkerError(
+                f"The Dask scheduler at {self._address} lost all its workers, and none came back "
+                f"in {PATIENCE_SECONDS:g} s. Start some, and try again."
+            )
+
+    def cancel(self, futures: Collection[Any]) -> None:
+        if futures and self._executor.status == "running":
+            self._executor.cancel(list(futures))
+
+    def _send(self, key: str, parcel: bytes | None, start: int, stop: int) -> Any:
+        task = (_entry(tasks.versions()), key, parcel, start, stop)
+        try:
+            if parcel is None or len(parcel) <= SMALL:
+                return self._executor.submit(*task, **self._options)
+            with warnings.catch_warnings():
+                # Its advice is to scatter, but scattered data are lost with their worker.
+                warnings.filterwarnings("ignore", "Sending large graph")
+                return self._executor.submit(*task, **self._options)
+        except Exception as error:
+            raise self._failure(error) from error
+
+    def _receive(self, future: Any) -> bytes | None:
+        while True:
+            try:
+                # A result that dies with its worker is computed again, if any worker is left.
+                reply = future.result(timeout=PATIENCE_SECONDS)
+            except TimeoutError:
+                self.check()
+                continue
+            except Exception as error:
+                raise self._failure(error) from error
+            if isinstance(reply, str):
+                raise WorkerError(reply)
+            return reply
+
+    def _failure(self, error: Exception) -> WorkerError:
+        from distributed import KilledWorker
+
+        if isinstance(error, KilledWorker):
+            return WorkerError(
+                "One task killed each Dask worker that tried it. Check the workers' logs and "
+                "their memory limit."
+            )
+        if self._executor.status != "running" or isinstance(error, OSError):
+            return _lost(self._address)
+        if isinstance(error, CancelledError) and "connection" in str(error):
+            return _lost(self._address)
+        return super()._failure(error)
+
+
+def _entry(wanted: dict[str, str]) -> Callable[..., bytes | str | None]:
+    """A closure travels by value, so it runs even where wlbviz is missing, and can say so."""
+
+    def wlbviz_fit(*task: Any) -> bytes | str | None:
+        advice = "Install the same versions on every worker."
+        try:
+            # The package first, so that a second thread waits for the whole of its import.
+            import wlbviz  # noqa: F401
+            from wlbviz.parallel.tasks import serve, versions
+        except ImportError as error:
+            cause = " ".join(str(error).split())
+            return f"A Dask worker cannot import wlbviz {wanted['wlbviz']} ({cause}). {advice}"
+        for name, ours in wanted.items():
+            if (theirs := versions().get(name)) != ours:
+                return f"A Dask worker has {name} {theirs}, where this process has {ours}. {advice}"
+        return serve(*task)
+
+    return wlbviz_fit
+
+
+def _lost(address: str) -> WorkerError:
+    return WorkerError(
+        f"The Dask scheduler at {address} stopped answering before the work was done. "
+        "Restart it, and try again."
+    )
+
+
+def _threads(client: Any, address: str) -> int:
+    try:
+        return sum(client.nthreads(callback_timeout=PATIENCE_SECONDS).values())
+    except Exception as error:
+        raise _lost(address) from error
+
+
+def _await_workers(client: Any) -> int:
+    """The cluster's threads, once it has any."""
+    address, end = client.scheduler.address, time.monotonic() + CONNECT_SECONDS
+    while not (threads := _threads(client, address)):
+        if time.monotonic() > end:
+            raise WorkerError(
+                f"The Dask scheduler at {address} has no workers. Start one with: "
+                f"dask worker {address}"
+            )
+        time.sleep(0.1)
+    return threads
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client of a scheduler that has workers. Dask's own reports are kept off the terminal."""
+    if not (match := _ADDRESS.fullmatch(address)) or not 0 < int(match[1]) < 2**16:
+        raise WorkerError(
+            "A scheduler's address is HOST:PORT, tcp://HOST:PORT or tls://HOST:PORT, "
+            f"not {quoted(address)}."
+        )
+    try:
+        from distributed import Client
+        from distributed.versions import VersionMismatchWarning
+    except ImportError:
+        raise WorkerError(
+            "A scheduler needs Dask, which is not installed: pip install 'wlbviz[dask]'"
+        ) from None
+    with _without_logs(), warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="wlbviz")
+        except Exception as error:
+            cause = "" if isinstance(error, OSError) else f" ({described(error)})"
+            raise WorkerError(
+                f"No Dask scheduler answers at {address}{cause}. Check the address, or start "
+                "one with: dask scheduler"
+            ) from None
+        try:
+            _await_workers(client)
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=1)
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    before = logging.root.manager.disable
+    logging.disable(sys.maxsize)
+    try:
+        yield
+    finally:
+        logging.disable(before)
