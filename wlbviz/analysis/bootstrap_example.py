@@ -1,16 +1,16 @@
 """The WLB pipeline: raw draws, both corrections, the true posterior and the diagnostics."""
 
-import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 import numpy as np
-import param
-from cachetools import LRUCache, cached
 
-from wlbviz.analysis import cautions, settings, sketches
+from wlbviz.analysis import cautions, problem_cache, sketches
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import alpha_setting, resamples_setting, size_setting
+from wlbviz.analysis.corrections import MOST_STEPS as MOST_STEPS
+from wlbviz.analysis.corrections import Answer, Part, judged, normal_health
 from wlbviz.analysis.example import Example, View
 from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.analysis.result import Bootstrap, Caution, Figure, Result, Weighting
@@ -20,7 +20,7 @@ from wlbviz.stats import importance
 from wlbviz.stats.adaptive import adapt
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.bootstrap import Fits, bootstrap, weight_chunks
-from wlbviz.stats.diagnostics import Health, health, rule_10_90
+from wlbviz.stats.diagnostics import Health
 from wlbviz.stats.distributions import Distribution, Sample
 from wlbviz.stats.importance import Weighted
 from wlbviz.stats.quadrature import marginals
@@ -28,52 +28,6 @@ from wlbviz.stats.streams import stream
 from wlbviz.stats.weights import Powered, Scheme
 
 M = TypeVar("M", bound=Model)
-
-REFERENCE_DRAWS = 5000
-"""Draws in the simulations that α and the seed leave alone."""
-MOST_STEPS = 1000
-"""Draws, or resamples, that can be replayed one at a time."""
-
-
-def alpha_setting(default: float = 1.0) -> param.Number:
-    return param.Number(
-        default,
-        bounds=(0.2, 4),
-        step=0.1,
-        label="Weight power α",
-        precedence=0.1,
-        doc="Weights are Y^α, with Y exponential. Larger values spread the draws out.",
-    )
-
-
-def size_setting(fewest: int = 3, most: int = 5000) -> settings.Size:
-    return settings.Size(
-        None,
-        bounds=(fewest, most),
-        stops=settings.ladder(fewest, most),
-        label="Data size n",
-        precedence=0.4,
-        doc="Any size other than the data's own simulates new data from the fitted model.",
-    )
-
-
-@dataclass(frozen=True)
-class Answer:
-    """One correction: its weights, and what they make of each quantity."""
-
-    weighting: Weighting | None
-    distributions: Mapping[str, Distribution]
-
-
-@dataclass(frozen=True)
-class Part:
-    """A piece of the posterior, seen through one number."""
-
-    name: str
-    values: Vector
-    """That number at each WLB draw."""
-    axis: Axis
-    truth: Distribution
 
 
 class BootstrapExample(Example, Generic[M]):
@@ -89,14 +43,7 @@ class BootstrapExample(Example, Generic[M]):
     """On if the example's own data are simulated."""
 
     alpha = alpha_setting()
-    resamples = settings.Size(
-        10_000,
-        bounds=(10, 1_000_000),
-        stops=settings.ladder(100, 100_000),
-        label="SIR resamples",
-        precedence=0.3,
-        doc="Size of the sample that SIR redraws from the weighted WLB draws.",
-    )
+    resamples = resamples_setting()
     n = size_setting()
 
     def observed(self) -> M:
@@ -166,7 +113,7 @@ class BootstrapExample(Example, Generic[M]):
             return None
         values = self.evaluate(model, sample.points, self.rng("adaptive quantities"))
         return Answer(
-            Weighting(sample, health(sample.weights)),
+            Weighting.of(sample),
             {name: Sample(value, sample.weights) for name, value in values.items()},
         )
 
@@ -178,8 +125,8 @@ class BootstrapExample(Example, Generic[M]):
         )
 
     def problem(self) -> Problem:
-        own = _observed(self)
-        return own if self.n in (None, own.model.n) else _simulated(self)
+        own = problem_cache.observed(self)
+        return own if self.n in (None, own.model.n) else problem_cache.simulated(self)
 
     def model(self) -> M:
         return cast(M, self.problem().model)
@@ -193,7 +140,7 @@ class BootstrapExample(Example, Generic[M]):
         return Problem(model, simulated, quantities, self.at_mle(model))
 
     def defaults(self) -> dict[str, Any]:
-        return {} if "n" in self.omitted else {"n": _observed(self).model.n}
+        return {} if "n" in self.omitted else {"n": problem_cache.observed(self).model.n}
 
     def work(self) -> float:
         model = self.model()
@@ -288,38 +235,3 @@ class BootstrapExample(Example, Generic[M]):
             cautions=(*self.own_cautions(result), *cautions.general(result, self.corrected)),
             notes=(*self.own_notes(result), *cautions.notes(result)),
         )
-
-
-def judged(sample: Weighted, picks: Vector) -> Weighting:
-    """SIR weights with their diagnostics and the 10–90% rule."""
-    rule = rule_10_90(sample.points, sample.weights)
-    return Weighting(sample, health(sample.weights), rule, picks[:MOST_STEPS].copy())
-
-
-def normal_health(log_posterior: Any, mean: Vector, covariance: Matrix | None) -> Health | None:
-    if covariance is None:
-        return None
-    rng = stream(0, "normal")
-    sample = importance.normal_proposal(log_posterior, mean, covariance, REFERENCE_DRAWS, rng)
-    return health(sample.weights) if sample else None
-
-
-def _data_key(example: BootstrapExample[Any]) -> tuple[Any, ...]:
-    return example.key("n", *example.sampling_settings)
-
-
-@cached(LRUCache(32), key=_data_key, lock=threading.Lock())
-def _observed(example: BootstrapExample[Any]) -> Problem:
-    return example.pose(example.observed(), simulated=example.invented)
-
-
-@cached(LRUCache(32), key=lambda e: (_data_key(e), e.n, e.seed), lock=threading.Lock())
-def _simulated(example: BootstrapExample[Any]) -> Problem:
-    source = _observed(example).model
-    try:
-        return example.pose(source.simulate(example.n, example.rng("data")), simulated=True)
-    except InputError as error:
-        raise InputError(
-            f"The {example.n:,} observations simulated with seed {example.seed} cannot be used. "
-            f"{error} Try a larger n or another seed."
-        ) from None

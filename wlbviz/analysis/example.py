@@ -8,6 +8,7 @@ import param
 
 from wlbviz.analysis import settings
 from wlbviz.analysis.charts import Chart
+from wlbviz.analysis.common_settings import draws_setting
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result
 from wlbviz.errors import InputError
@@ -24,15 +25,6 @@ COMPANIONS = "Companion methods"
 
 MOST_WORK = 4e9
 """The limit on `Example.work`: about a minute."""
-
-
-def draws_setting(
-    default: int = 5000, label: str = "WLB draws", doc: str = "Number of random weightings."
-) -> settings.Size:
-    stops = settings.ladder(100, 100_000)
-    return settings.Size(
-        default, bounds=(10, 1_000_000), stops=stops, label=label, precedence=0.2, doc=doc
-    )
 
 
 class Example(param.Parameterized):

@@ -7,9 +7,8 @@ import numpy as np
 from wlbviz.analysis import cautions, charts
 from wlbviz.analysis.charts import Axis, Chart, Role
 from wlbviz.analysis.datasets import dataset
-from wlbviz.analysis.example import Example, draws_setting
+from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import METHODS, Caution, Figure, Result, Weighting
-from wlbviz.analysis.settings import Size
 from wlbviz.analysis.sketches import histogram
 from wlbviz.stats import accuracy
 from wlbviz.stats.arrays import Matrix, Vector
@@ -17,10 +16,6 @@ from wlbviz.stats.bca import Bca, bias_correction
 from wlbviz.stats.distributions import Distribution, Sample
 from wlbviz.stats.importance import Weighted, normalise
 from wlbviz.words import interval, number
-
-
-def replications_setting(default: int) -> Size:
-    return draws_setting(default, "Bootstrap draws", "Data sets simulated from the fitted model.")
 
 
 def student_scores() -> Matrix:

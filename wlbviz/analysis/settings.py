@@ -16,13 +16,16 @@ from wlbviz.words import listing, quoted
 
 
 class Size(param.Integer):
-    """A count that spans orders of magnitude. Its slider moves between round `stops`."""
+    """A count that spans orders of magnitude. Its slider moves between round `stops`.
+
+    By default they are the `ladder` between its bounds.
+    """
 
     __slots__ = ["stops"]
 
     def __init__(self, default: int | None = None, *, stops: Sequence[int] = (), **kw: Any) -> None:
         super().__init__(default=default, **kw)
-        self.stops = tuple(stops)
+        self.stops = tuple(stops or ladder(*kw["bounds"]))
 
 
 class Choice(param.Selector[Any]):

@@ -6,8 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts, contours, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, alpha_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import alpha_setting
 from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result

@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, size_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import draws_setting, size_setting
 from wlbviz.analysis.datasets import dataset
-from wlbviz.analysis.example import THESIS, draws_setting
+from wlbviz.analysis.example import THESIS
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Result
 from wlbviz.analysis.settings import Numbers

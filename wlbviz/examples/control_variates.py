@@ -8,7 +8,8 @@ from scipy.special import log_ndtr
 
 from wlbviz.analysis import cautions, charts, weight_charts
 from wlbviz.analysis.charts import Axis, Chart
-from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
+from wlbviz.analysis.common_settings import draws_setting
+from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result, Weighting
 from wlbviz.analysis.settings import Choice

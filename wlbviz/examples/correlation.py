@@ -7,16 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts
-from wlbviz.analysis.bootstrap_example import alpha_setting
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import alpha_setting, replications_setting
 from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result
-from wlbviz.analysis.reweighting import (
-    Reweighting,
-    replications_setting,
-    student_scores,
-)
+from wlbviz.analysis.reweighting import Reweighting, student_scores
 from wlbviz.analysis.settings import Choice
 from wlbviz.analysis.sketches import histogram
 from wlbviz.stats import accuracy, correlation

@@ -8,9 +8,9 @@ import numpy as np
 import param
 
 from wlbviz.analysis import charts, settings
-from wlbviz.analysis.bootstrap_example import alpha_setting
 from wlbviz.analysis.charts import Axis, Chart, Layer, Role
-from wlbviz.analysis.example import THESIS, Example, draws_setting
+from wlbviz.analysis.common_settings import alpha_setting, draws_setting
+from wlbviz.analysis.example import THESIS, Example
 from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.progress import stage
 from wlbviz.stats.arrays import Matrix, Vector
@@ -62,7 +62,6 @@ class Coverage(Example):
     datasets = settings.Size(
         2000,
         bounds=(100, 20_000),
-        stops=settings.ladder(100, 20_000),
         label="Simulated data sets",
         doc="Data sets simulated for each dimension.",
     )

@@ -8,10 +8,11 @@ import numpy as np
 
 from wlbviz.analysis import charts, weight_charts
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import replications_setting
 from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result
-from wlbviz.analysis.reweighting import Reweighting, replications_setting, student_scores
+from wlbviz.analysis.reweighting import Reweighting, student_scores
 from wlbviz.analysis.settings import Choice
 from wlbviz.analysis.sketches import MOST_POINTS
 from wlbviz.stats import accuracy

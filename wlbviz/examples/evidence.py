@@ -8,11 +8,11 @@ import param
 from scipy.special import logit
 
 from wlbviz.analysis import charts
-from wlbviz.analysis.bootstrap_example import alpha_setting
 from wlbviz.analysis.charts import Axis, Chart, Role
-from wlbviz.analysis.example import PAPER, Example, draws_setting
+from wlbviz.analysis.common_settings import alpha_setting, draws_setting, repeats_setting
+from wlbviz.analysis.example import PAPER, Example
 from wlbviz.analysis.result import Caution, Figure, Result
-from wlbviz.analysis.settings import Numbers, Size, ladder
+from wlbviz.analysis.settings import Numbers
 from wlbviz.errors import InputError
 from wlbviz.models.linkage import Trinomial
 from wlbviz.models.linkage_evidence import (
@@ -113,13 +113,8 @@ class Evidence(Example):
         precedence=0.15,
         doc="The share of draws that p̂₃ takes from the prior, and that p̂₄ imagines.",
     )
-    repeats = Size(
-        20,
-        bounds=(5, 200),
-        stops=ladder(5, 200),
-        label="Repeats",
-        precedence=0.3,
-        doc="Independent runs of every estimator. The first is the one reported.",
+    repeats = repeats_setting(
+        20, "Independent runs of every estimator. The first is the one reported."
     )
     counts = Numbers(
         (125, 38, 34),

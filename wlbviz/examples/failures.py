@@ -13,7 +13,8 @@ from scipy.special import ndtri
 from wlbviz.analysis import cautions, charts, settings, sketches
 from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart, Layer, Role
-from wlbviz.analysis.example import PAPER, View, draws_setting
+from wlbviz.analysis.common_settings import draws_setting
+from wlbviz.analysis.example import PAPER, View
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import METHODS, Caution, Figure, Result
 from wlbviz.models.constant_cv import ConstantVariation

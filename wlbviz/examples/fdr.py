@@ -10,11 +10,12 @@ from scipy.special import chdtrc, ndtr
 
 from wlbviz.analysis import cautions, charts, weight_charts
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import replications_setting
 from wlbviz.analysis.datasets import dataset
 from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result
-from wlbviz.analysis.reweighting import Reweighting, replications_setting, strained
+from wlbviz.analysis.reweighting import Reweighting, strained
 from wlbviz.errors import InputError
 from wlbviz.models.z_bins import Bins, binned, read_bins
 from wlbviz.models.z_density import Replications, ZDensity

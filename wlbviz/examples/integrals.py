@@ -7,9 +7,10 @@ import numpy as np
 
 from wlbviz.analysis import cautions, charts
 from wlbviz.analysis.charts import Axis, Chart, Role
-from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
+from wlbviz.analysis.common_settings import draws_setting
+from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.result import Caution, Figure, Result
-from wlbviz.analysis.settings import Choice, Size, ladder
+from wlbviz.analysis.settings import Choice, Size
 from wlbviz.models import integrands
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.diagnostics import health
@@ -67,7 +68,6 @@ class Integrals(Example):
     spacing = Size(
         2,
         bounds=(2, 1_000_000),
-        stops=ladder(2, 1_000_000),
         label="Ratio between σs",
         precedence=0.4,
         doc="Each σ is this many times the last. A large ratio pulls the samplers apart.",

@@ -8,7 +8,8 @@ import numpy as np
 
 from wlbviz.analysis import cautions, charts, weight_charts
 from wlbviz.analysis.charts import Axis, Chart, Role
-from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
+from wlbviz.analysis.common_settings import draws_setting
+from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result, Weighting
 from wlbviz.analysis.settings import Choice, Size

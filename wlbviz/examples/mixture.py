@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts, contours, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, size_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart, Layer
+from wlbviz.analysis.common_settings import draws_setting, size_setting
 from wlbviz.analysis.datasets import dataset
-from wlbviz.analysis.example import THESIS, View, draws_setting
+from wlbviz.analysis.example import THESIS, View
 from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.analysis.settings import Choice

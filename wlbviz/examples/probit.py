@@ -9,10 +9,10 @@ from scipy.special import softmax
 
 from wlbviz.analysis import cautions, charts, weight_charts
 from wlbviz.analysis.charts import Axis, Chart, Role
+from wlbviz.analysis.common_settings import draws_setting, repeats_setting
 from wlbviz.analysis.datasets import dataset
-from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
+from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.result import Figure, Result
-from wlbviz.analysis.settings import Size, ladder
 from wlbviz.models.probit import ProbitPosterior
 from wlbviz.progress import stage
 from wlbviz.stats.arrays import Matrix, Vector
@@ -50,13 +50,8 @@ class Probit(Example):
     source = "Kong, McCullagh, Meng, Nicolae and Tan 2003, §5.2; data from Brown 1980"
 
     draws = draws_setting(1000, "Gibbs draws", "Draws kept, after a burn-in of a tenth as many.")
-    repeats = Size(
-        12,
-        bounds=(5, 200),
-        stops=ladder(5, 200),
-        label="Repeats",
-        precedence=0.3,
-        doc=f"Further chains, of at most {LONGEST_REPEAT:,} draws, that measure the errors.",
+    repeats = repeats_setting(
+        12, f"Further chains, of at most {LONGEST_REPEAT:,} draws, that measure the errors."
     )
     prior_sd = param.Number(
         5.0,

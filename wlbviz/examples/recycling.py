@@ -11,7 +11,8 @@ from scipy.special import chdtrc, chdtri
 
 from wlbviz.analysis import cautions, charts, settings, weight_charts
 from wlbviz.analysis.charts import Axis, Chart, Role
-from wlbviz.analysis.example import COMPANIONS, MOST_WORK, Example, draws_setting
+from wlbviz.analysis.common_settings import draws_setting
+from wlbviz.analysis.example import COMPANIONS, MOST_WORK, Example
 from wlbviz.analysis.result import Caution, Figure, Result, Weighting
 from wlbviz.errors import InputError
 from wlbviz.models import hidden_clones
@@ -161,7 +162,6 @@ class Recycling(Example):
     inner = settings.Size(
         100,
         bounds=(10, 1000),
-        stops=settings.ladder(10, 1000),
         label="Nested draws a fit",
         doc="Fresh data sets that the nested bootstrap simulates from each first-stage fit.",
     )

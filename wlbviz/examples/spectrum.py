@@ -7,8 +7,9 @@ import numpy as np
 import param
 
 from wlbviz.analysis import charts, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, size_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart, Layer
+from wlbviz.analysis.common_settings import size_setting
 from wlbviz.analysis.example import THESIS
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result

@@ -6,8 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, size_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import size_setting
 from wlbviz.analysis.example import THESIS
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Caution, Figure, Result

@@ -6,9 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, alpha_setting, size_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart, Layer
-from wlbviz.analysis.example import PAPER, draws_setting
+from wlbviz.analysis.common_settings import alpha_setting, draws_setting, size_setting
+from wlbviz.analysis.example import PAPER
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result
 from wlbviz.models.weibull import CensoredWeibull, survival

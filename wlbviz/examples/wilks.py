@@ -8,7 +8,8 @@ import param
 
 from wlbviz.analysis import charts
 from wlbviz.analysis.charts import Axis, Chart
-from wlbviz.analysis.example import COMPANIONS, Example, draws_setting
+from wlbviz.analysis.common_settings import draws_setting
+from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.analysis.settings import Size, ladder
 from wlbviz.progress import report
