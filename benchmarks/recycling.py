@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import seconds
-from wlbviz.examples.recycling import build
+from wlbviz.examples.recycling.cases import build
 from wlbviz.stats import recycling
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.streams import stream

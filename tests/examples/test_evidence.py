@@ -6,7 +6,8 @@ from scipy import integrate, stats
 
 from wlbviz.analysis.guides import guide
 from wlbviz.errors import InputError
-from wlbviz.examples.evidence import BIASED, ESTIMATORS, Evidence
+from wlbviz.examples.evidence import Evidence
+from wlbviz.examples.evidence.misses import BIASED, ESTIMATORS
 from wlbviz.models.linkage_evidence import LinkagePosterior, unrestricted_log_evidence
 
 COUNTS = [(125, 38, 34), (3, 4, 3), (14, 0, 5), (0, 9, 0), (1, 0, 0)]

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from wlbviz.errors import InputError
-from wlbviz.examples.recycling import CASES, TABLE, Recycling, build
+from wlbviz.examples.recycling import Recycling
+from wlbviz.examples.recycling.cases import CASES, TABLE, build
 from wlbviz.stats import recycling
 
 

@@ -124,9 +124,13 @@ class BootstrapExample(Example, Generic[M]):
             "normal", lambda: normal_health(model.log_posterior, model.mle, model.covariance)
         )
 
+    @property
+    def has_own_data(self) -> bool:
+        """False if `n` asks for data simulated from the fit."""
+        return self.n is None or self.n == problem_cache.observed(self).model.n
+
     def problem(self) -> Problem:
-        own = problem_cache.observed(self)
-        return own if self.n in (None, own.model.n) else problem_cache.simulated(self)
+        return (problem_cache.observed if self.has_own_data else problem_cache.simulated)(self)
 
     def model(self) -> M:
         return cast(M, self.problem().model)

@@ -15,10 +15,10 @@ from wlbviz.analysis.result import Caution, Figure, Result, Weighting
 from wlbviz.analysis.settings import Choice
 from wlbviz.analysis.sketches import normal_density
 from wlbviz.models.exponential_trend import ExponentialTrend
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.arrays import Matrix
+from wlbviz.stats.control_variates import NormalSampler, Tails
 from wlbviz.stats.distributions import Sample
 from wlbviz.stats.importance import Weighted
-from wlbviz.stats.ratios import likelihood_ratios, project
 from wlbviz.words import counted, number
 
 # The responses that Kong and others print in §5.1.
@@ -31,49 +31,8 @@ FEWEST_BELOW = 10
 
 
 @dataclass(frozen=True)
-class Tails:
-    """P(β₁ > b) for each cut b: a row of estimates, and a row of standard errors."""
-
-    plain: Matrix
-    projected: Matrix
-    weights: Vector
-
-
-@dataclass(frozen=True)
-class Normal:
-    """The sampler: a normal approximation to the posterior."""
-
-    mean: Vector
-    lower: Matrix
-
-    @property
-    def slope_sd(self) -> float:
-        return float(np.linalg.norm(self.lower[1]))
-
-    def tails(self, z: Matrix, cuts: Vector) -> tuple[Matrix, Tails]:
-        """The draws that standard normals `z` make, and the estimates from them."""
-        beta = self.mean + z @ self.lower.T
-        log_q = np.column_stack([MODEL.log_likelihood(beta), -(z**2).sum(axis=1) / 2])
-        # A cut with every draw on one side of it has no estimate.
-        above = beta[:, 1:] > cuts
-        known = above.any(axis=0) & ~above.all(axis=0)
-        inside, k = np.where(above[:, known], 0, -np.inf), int(known.sum())
-        # Divided by its known probability, each normal tail has the sampler's own integral.
-        controls = log_q[:, 1:] + inside - log_ndtr((self.mean[1] - cuts[known]) / self.slope_sd)
-        fit = likelihood_ratios(
-            np.hstack([log_q, log_q[:, :1] + inside, controls]), np.r_[0, len(z), np.zeros(2 * k)]
-        )
-        pairs = np.column_stack([np.ones(k), 2 + k + np.arange(k)])
-        found = np.full((2, 2, cuts.size), np.nan)
-        for rows, ratios in zip(found, (fit, project(fit, pairs)), strict=True):
-            shares = np.exp(np.minimum(ratios.logs[2 : 2 + k] - ratios.logs[0], 0))
-            rows[:, known] = shares, shares * np.sqrt(ratios.contrast_variances()[0, 2 : 2 + k])
-        return beta, Tails(found[0], found[1], fit.masses[:, 0])
-
-
-@dataclass(frozen=True)
 class Study:
-    normal: Normal
+    normal: NormalSampler
     curve: Tails
     repeated: Matrix
     """The plain and the projected estimate in each short run."""
@@ -99,7 +58,8 @@ class ControlVariates(Example):
     def compute(self) -> Result:
         mle, exact = MODEL.mle(), MODEL.slope_posterior()
         information = MODEL.information(mle, observed=self.information == "observed")
-        normal = Normal(mle, np.linalg.cholesky(np.linalg.inv(information)))
+        lower = np.linalg.cholesky(np.linalg.inv(information))
+        normal = NormalSampler(MODEL.log_likelihood, mle, lower)
         z = self.rng("draws").standard_normal((self.draws, 2))
         beta, found = normal.tails(z, CUTS[:1])
         short = self.rng("repeats").standard_normal((REPEATS, min(self.draws, REPEAT_DRAWS), 2))
@@ -193,7 +153,7 @@ def _few_below(count: int) -> Caution | None:
 
 
 def _posterior(result: Result) -> Chart:
-    normal: Normal = result.extra.normal
+    normal: NormalSampler = result.extra.normal
     x = Axis("Slope β₁", -0.25, 0.55)
     grid = x.grid()
     exact, sample = (result.posteriors[m]["beta1"].density(grid) for m in ("exact", "reweighted"))

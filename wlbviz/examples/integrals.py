@@ -12,17 +12,10 @@ from wlbviz.analysis.example import COMPANIONS, Example
 from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.analysis.settings import Choice, Size
 from wlbviz.models import integrands
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.models.integral_designs import Run, half_plane_run, mean_variance, paired_and_product
+from wlbviz.stats.arrays import Vector
 from wlbviz.stats.diagnostics import health
-from wlbviz.stats.estimates import mean_and_error
-from wlbviz.stats.ratios import (
-    FEWEST_SHARED,
-    Fit,
-    Ratios,
-    group_average,
-    likelihood_ratios,
-    product_ratios,
-)
+from wlbviz.stats.ratios import FEWEST_SHARED, Fit, Ratios
 from wlbviz.words import number
 
 DESIGNS = {"uniform": "All five", "single": "σ = 1 alone", "group-averaged": "All five, reflected"}
@@ -31,17 +24,6 @@ ROLES: tuple[Role, ...] = ("wlb", "sir", "adaptive", "normal", "information")
 THETAS = np.linspace(0, 4, 9)
 MOST_SCALARS = 300
 """The product submodel sums over every pair of its draws."""
-BATCHES = 10
-
-
-@dataclass(frozen=True)
-class Run:
-    """One design's draws, and the estimate from them."""
-
-    labels: Vector
-    log_radii: Vector
-    log_q: Matrix
-    fit: Fit
 
 
 @dataclass(frozen=True)
@@ -85,24 +67,9 @@ class Integrals(Example):
         return self.draws * (300 + 100 * np.log10(self.spacing)) + 3e6
 
     def _run(self, design: str) -> Run:
-        single = design == "single"
+        single, reflected = design == "single", design == "group-averaged"
         labels = np.full(self.draws, 2) if single else np.arange(self.draws) % POWERS.size
-        points = integrands.half_plane_draws(self.sigmas[labels], self.rng("half plane"))
-        log_q = integrands.half_plane(points, self.sigmas)
-        if design == "group-averaged":
-            reflected = integrands.half_plane_reflected(points, self.sigmas)
-            log_q = group_average(np.array([log_q, reflected]))
-        return Run(labels, np.log(np.hypot(*points.T)), log_q, _fit(log_q, labels))
-
-    def _plane(self) -> tuple[Ratios, Ratios]:
-        """The same Cauchy draws, used as separate pairs and then in every pair."""
-        x = self.rng("cauchy").standard_cauchy(self._scalars)
-        log_f, (first, second) = -np.log1p(x**2), x.reshape(2, -1)
-        log_q = np.column_stack(
-            [integrands.normal_conditionals(first, second, THETAS), log_f.reshape(2, -1).sum(0)]
-        )
-        paired = likelihood_ratios(log_q, np.r_[np.zeros(THETAS.size), first.size])
-        return paired, product_ratios(integrands.normal_conditionals(x[:, None], x, THETAS), log_f)
+        return half_plane_run(self.sigmas, labels, self.rng("half plane"), reflected=reflected)
 
     def compute(self) -> Result:
         run = self._run(self.design)
@@ -110,8 +77,10 @@ class Integrals(Example):
         variances = {}
         for design in DESIGNS:
             other = fit if design == self.design else self._run(design).fit
-            variances[design] = np.nan if other.barely_overlaps else _mean_variance(other)
-        study = Study(run, variances, *self._plane())
+            variances[design] = np.nan if other.barely_overlaps else mean_variance(other)
+        study = Study(
+            run, variances, *paired_and_product(THETAS, self._scalars, self.rng("cauchy"))
+        )
         exact, ratio = float(8 * np.log(self.spacing)), fit.log_ratio(0, -1)
         headline = (
             f"The log of the first integral over the last is estimated as "
@@ -137,7 +106,8 @@ class Integrals(Example):
 
     def pictures(self, result: Result) -> list[Chart]:
         study: Study = result.extra
-        return [self._overlap(study.run), self._misses(study.run.fit), *self._gains(study)]
+        run = study.run
+        return [self._overlap(run), self._misses(run.fit), self._designs(study), self._plane(study)]
 
     def _overlap(self, run: Run) -> Chart:
         reach = 2 * np.log10(self.spacing) + 1.5
@@ -186,7 +156,7 @@ class Integrals(Example):
             "The samplers barely overlap." if fit.barely_overlaps else "",
         )
 
-    def _gains(self, study: Study) -> list[Chart]:
+    def _designs(self, study: Study) -> Chart:
         names = ("single", "uniform", "group-averaged")
         values, places = np.array([study.variances[name] for name in names]), np.arange(3)
         top = float(np.nan_to_num(values).max()) or 1
@@ -198,7 +168,7 @@ class Integrals(Example):
         )
         if np.isnan(values).any():
             reading = "A design with no bar overlaps too little for its variance to be estimated."
-        designs = Chart(
+        return Chart(
             "Which design is most precise?",
             reading,
             Axis.named("Samplers", [DESIGNS[name] for name in names], 0.6),
@@ -208,11 +178,13 @@ class Integrals(Example):
                 charts.labels("data", places, np.nan_to_num(values) + 0.05 * top, text=texts),
             ],
         )
+
+    def _plane(self, study: Study) -> Chart:
         paired, product = (
             np.sqrt(ratios.contrast_variances()[0, : THETAS.size])
             for ratios in (study.paired, study.product)
         )
-        plane = Chart(
+        return Chart(
             "Does a product measure help?",
             f"Another family, from {self._scalars} scalar draws. At θ = 2 the standard error is "
             f"{number(paired[4], 2)} from separate pairs and {number(product[4], 2)} from all.",
@@ -223,25 +195,6 @@ class Integrals(Example):
                 charts.line("reweighted", THETAS, product, label="Every pair"),
             ],
         )
-        return [designs, plane]
-
-
-def _fit(log_q: Matrix, labels: Vector) -> Fit:
-    return likelihood_ratios(log_q, np.bincount(labels, minlength=POWERS.size))
-
-
-def _mean_variance(fit: Fit) -> float:
-    pairs = np.triu_indices(POWERS.size, 1)
-    return float(len(fit.masses) * fit.contrast_variances()[pairs].mean())
-
-
-def _variance_error(run: Run) -> float | None:
-    """From the spread between batches, if each batch has enough draws in common."""
-    if run.fit.shared < BATCHES * FEWEST_SHARED:
-        return None
-    batches = zip(*(np.array_split(a, BATCHES) for a in (run.log_q, run.labels)), strict=True)
-    values = [_mean_variance(_fit(*batch)) for batch in batches]
-    return mean_and_error(values)[1]
 
 
 def _figures(study: Study, exact: float, variance: float) -> dict[str, Figure]:
@@ -257,7 +210,7 @@ def _figures(study: Study, exact: float, variance: float) -> dict[str, Figure]:
         "log_ratio_first_last": Figure("Log of first ÷ last integral", value, error),
         "log_ratio_exact": Figure("Log of first ÷ last integral: Exact", exact),
         "mean_contrast_variance": Figure(
-            "Draws × mean variance of the 10 log ratios", variance, _variance_error(study.run)
+            "Draws × mean variance of the 10 log ratios", variance, study.run.variance_error()
         ),
         "overlap": Figure("Overlap of these draws, from 0 to 1", fit.overlap),
         "shared_draws": Figure("Draws that carry the weakest link", fit.shared),

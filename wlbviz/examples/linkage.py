@@ -13,8 +13,7 @@ from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.settings import Choice, Numbers
-from wlbviz.errors import InputError
-from wlbviz.models.linkage import Trinomial, cell_probabilities, project
+from wlbviz.models.linkage import Trinomial, cell_probabilities, observed_counts, project
 from wlbviz.stats.arrays import Matrix
 from wlbviz.stats.transforms import UNIT
 from wlbviz.words import number
@@ -46,10 +45,8 @@ class Linkage(BootstrapExample[Trinomial]):
     )
 
     def observed(self) -> Trinomial:
-        if not any(self.counts):
-            raise InputError("counts are all zero: at least one class needs a count above zero.")
         return Trinomial(
-            np.array(self.counts),
+            observed_counts(self.counts),
             haldane=self.prior == "haldane",
             plus_one=self.weights == "plus-one",
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,10 +16,10 @@ from wlbviz.analysis.settings import Choice, Size
 from wlbviz.analysis.sketches import histogram
 from wlbviz.models.location_scale import ExponentialPivots, NormalPivots, Pivots
 from wlbviz.stats.arrays import Vector
-from wlbviz.stats.distributions import Sample, Tabulated
+from wlbviz.stats.distributions import Sample
 from wlbviz.stats.estimates import Estimates
 from wlbviz.stats.importance import resample
-from wlbviz.stats.marginalisation import marginalise, weighted_draws
+from wlbviz.stats.marginalisation import marginalise, tabulated, weighted_draws
 from wlbviz.words import interval, number, percent
 
 METHODS: Mapping[str, tuple[str, Role]] = {
@@ -94,7 +94,7 @@ class LocationScale(Example):
         resampled, exact, densities, figures = {}, {}, {}, {}
         for axis, (name, law) in enumerate(zip("tv", model.exact.marginals, strict=True)):
             resampled[name] = Sample.resampled(sample.points[:, axis], sample.weights, picks)
-            exact[name] = _tabulated(law)
+            exact[name] = tabulated(law)
             grid = np.linspace(law.ppf(0.002), law.ppf(0.998), 61)
             found = (
                 model.averaged_conditional(chains, axis, grid),
@@ -184,11 +184,3 @@ class LocationScale(Example):
             ),
             weight_charts.reweighted(result, "Weights"),
         ]
-
-
-def _tabulated(law: Any) -> Tabulated:
-    """A frozen SciPy distribution, on a grid that thins out in its long tails."""
-    low, quarter, middle, high = law.ppf([1e-12, 0.25, 0.5, 1 - 1e-12])
-    ends = np.arcsinh((np.array([low, high]) - middle) / (middle - quarter))
-    x = middle + (middle - quarter) * np.sinh(np.linspace(ends[0], ends[1], 4001))
-    return Tabulated(x, law.logpdf(x))

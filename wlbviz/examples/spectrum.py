@@ -20,7 +20,7 @@ from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.block_weights import Blocked
 from wlbviz.stats.distributions import Distribution, Sample
 from wlbviz.stats.estimates import share_and_error
-from wlbviz.stats.spectra import is_stationary, power_fraction, spectrum
+from wlbviz.stats.spectra import is_stationary, power_fraction, simulate_series, spectrum
 from wlbviz.stats.streams import stream
 from wlbviz.stats.weights import Scheme
 from wlbviz.words import interval, percent
@@ -29,16 +29,8 @@ ORDER = 3
 CUTOFF = 0.2
 PROCESSES = {"ar3": ((0.13, -0.15, 0.20), 100), "seasonal": ((0, 0, 0, -0.8), 400)}
 """The coefficients and length of each series. The first is the thesis's."""
-BURN_IN = 200
 TRUE_DRAWS = 50_000
 FREQUENCY = Axis("Frequency (cycles per time step)", 0, 0.5)
-
-
-def _series(phi: Sequence[float], length: int, rng: np.random.Generator) -> Vector:
-    values = rng.standard_normal(BURN_IN + length)
-    for t in range(len(phi), values.size):
-        values[t] += values[t - len(phi) : t][::-1] @ np.array(phi)
-    return values[BURN_IN:]
 
 
 def _shapes(theta: Matrix, frequencies: Vector) -> Matrix:
@@ -76,7 +68,8 @@ class Spectrum(BootstrapExample[Autoregression]):
     )
 
     def observed(self) -> Autoregression:
-        return Autoregression(_series(*PROCESSES[self.series], stream(0, "series")), ORDER)
+        series = simulate_series(*PROCESSES[self.series], stream(0, "series"))
+        return Autoregression(series, ORDER)
 
     def scheme(self, model: Autoregression) -> Scheme:
         return Blocked(self.block, self.alpha)
@@ -109,8 +102,7 @@ class Spectrum(BootstrapExample[Autoregression]):
         return Figure("Share of WLB draws that are not stationary", *share_and_error(explosive))
 
     def figures(self, result: Result) -> Mapping[str, Figure]:
-        own = self.n in (None, self.defaults()["n"])
-        source = PROCESSES[self.series][0] if own else self.observed().mle[1:]
+        source = PROCESSES[self.series][0] if self.has_own_data else self.observed().mle[1:]
         truth = float(power_fraction(np.array([source], float), CUTOFF)[0])
         return {
             "process_fraction": Figure("Power fraction of the process behind the data", truth),
@@ -119,7 +111,7 @@ class Spectrum(BootstrapExample[Autoregression]):
 
     def own_cautions(self, result: Result) -> Sequence[Caution]:
         found = []
-        if self.series == "seasonal" and self.n in (None, self.defaults()["n"]):
+        if self.series == "seasonal" and self.has_own_data:
             text = (
                 "These data come from a seasonal process, not from the AR(3) model. The true "
                 "posterior and both corrections take the model as right, so they are too narrow. "

@@ -1,5 +1,7 @@
 """The trinomial model of genetic linkage."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import xlogy
 
@@ -9,6 +11,12 @@ from wlbviz.models.groups import Groups
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.transforms import UNIT, Box
+
+
+def observed_counts(counts: Sequence[int]) -> Vector:
+    if not any(counts):
+        raise InputError("counts are all zero: at least one class needs a count above zero.")
+    return np.array(counts)
 
 
 def cell_probabilities(theta: Vector) -> Matrix:

@@ -1,12 +1,25 @@
-"""Closed forms for the linkage model under a flat prior, and for its unrestricted rival.
+"""The linkage model's evidence under a flat prior: closed forms, and draws to estimate it from.
 
 Likelihoods are those of the observed sequence, without the multinomial coefficient.
 """
 
-import numpy as np
-from scipy.special import betaln, gammaln, logsumexp
+from collections.abc import Iterator
 
+import numpy as np
+from scipy.special import betaln, gammaln, logit, logsumexp
+
+from wlbviz.models.linkage import Trinomial
+from wlbviz.progress import report
 from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.bootstrap import bootstrap
+from wlbviz.stats.evidence import Run, truncated_normal
+from wlbviz.stats.proposals import StudentT
+from wlbviz.stats.streams import stream
+from wlbviz.stats.transforms import on_free_scale
+from wlbviz.stats.weights import Powered
+
+PILOT = 500
+"""Draws that shape Neal's proposal, and Gelfand and Dey's density. No estimate reuses them."""
 
 
 class LinkagePosterior:
@@ -37,3 +50,40 @@ def growing_counts(counts: Vector) -> Matrix:
     """Running totals from no data to all, doubling, and in the data's own proportions."""
     halvings = np.arange(int(counts.max()).bit_length(), -1, -1)
     return counts >> halvings[:, None]
+
+
+def wlb_proposal(counts: Vector, alpha: float, seed: int) -> StudentT:
+    """A t₄ on the logit scale, fitted to WLB draws that plus-one weights keep off the edges."""
+    model = Trinomial(counts, plus_one=True)
+    fits = bootstrap(model.fit, Powered(alpha), model.width, draws=PILOT, seed=seed)
+    z = logit(fits.kept[:, 0].clip(1e-12, 1 - 1e-12))
+    low, middle, high = np.quantile(z, [0.16, 0.5, 0.84])
+    return StudentT(np.array([middle]), np.array([[(high - low) / 2]]), 4)
+
+
+def independent_runs(
+    model: Trinomial, proposal: StudentT, *, draws: int, repeats: int, seed: int
+) -> Iterator[Run]:
+    """Fresh draws of every kind for each repeat, made only as they are wanted."""
+    totals = growing_counts(model.counts)
+    *earlier, posterior = (LinkagePosterior(total) for total in totals)
+    blocks, box = [Trinomial(block) for block in np.diff(totals, axis=0)], model.box
+    thin = truncated_normal(box.to_free(posterior.draw(PILOT, stream(seed, "pilot"))))
+    joint = on_free_scale(model.log_likelihood, box)
+    for repeat in range(repeats):
+        report("Estimating", repeat / repeats)
+        rng = stream(seed, "run", repeat)
+        theta, fresh = posterior.draw(draws, rng), proposal.draw(draws, rng)
+        z = box.to_free(theta)
+        stages = [
+            block.log_likelihood(before.draw(draws, rng))
+            for before, block in zip(earlier, blocks, strict=True)
+        ]
+        yield Run(
+            model.log_likelihood(rng.random((draws, 1))),
+            model.log_likelihood(theta),
+            thin(z) - box.log_jacobian(z),
+            joint(fresh),
+            proposal.log_density(fresh),
+            np.array(stages),
+        )

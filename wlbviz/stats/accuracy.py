@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.diagnostics import effective_size
 
 DATA_SETS = 200
 """New data sets that give a standard error to about 5%."""
@@ -17,6 +18,13 @@ def internal_error(values: Vector, weights: Vector) -> float:
     Divided by that mean, it is Efron's coefficient of variation (6.2).
     """
     return float(np.linalg.norm(weights * (values - weights @ values)))
+
+
+def effective_share(weights: Vector) -> tuple[float, float]:
+    """The effective size ÷ the number of weights, which sum to 1, and its delta-method error."""
+    share, relative = effective_size(weights) / weights.size, weights * weights.size
+    influence = share * (2 * relative - share * relative**2)
+    return share, float(influence.std() / np.sqrt(weights.size))
 
 
 def spread_and_error(values: Vector) -> tuple[float, float]:

@@ -7,6 +7,7 @@ Standard errors are by the delta method, which cannot see what the draws have mi
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtr, chdtri, expit
@@ -125,3 +126,35 @@ def prequential(stages: Iterable[Vector]) -> Estimate:
     """
     factors = [log_mean(stage) for stage in stages]
     return Estimate(sum(f.value for f in factors), math.hypot(*(f.error for f in factors)))
+
+
+@dataclass(frozen=True)
+class Run:
+    """The logs that the estimators need, at one independent set of draws."""
+
+    at_prior: Vector
+    at_posterior: Vector
+    thin_density: Vector
+    joint_at_proposal: Vector
+    proposal_density: Vector
+    stages: Matrix
+
+    def mixed(self, size: int, delta: float) -> dict[str, Estimate]:
+        # Two draws of each kind are the fewest that give a standard error.
+        from_prior = int(np.clip(round(delta * size), 2, size - 2))
+        return {
+            "mixture": mixture(self.at_prior[:from_prior], self.at_posterior[: size - from_prior]),
+            "imagined_prior": imagined_prior(self.at_posterior[:size], delta),
+        }
+
+    def estimates(self, size: int, delta: float) -> dict[str, Estimate]:
+        """Every estimator on the first `size` draws."""
+        prior, posterior = self.at_prior[:size], self.at_posterior[:size]
+        return self.mixed(size, delta) | {
+            "harmonic": harmonic_mean(posterior),
+            "prior_mean": prior_mean(prior),
+            "gelfand_dey": gelfand_dey(posterior, self.thin_density[:size]),
+            "bridge": bridge(prior, posterior),
+            "importance": importance(self.joint_at_proposal[:size], self.proposal_density[:size]),
+            "prequential": prequential(self.stages[:, :size]),
+        }

@@ -8,6 +8,7 @@ import numpy as np
 
 from wlbviz.progress import report
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector, in_blocks
+from wlbviz.stats.distributions import Tabulated
 from wlbviz.stats.estimates import Estimates
 from wlbviz.stats.importance import Weighted, normalise
 
@@ -27,6 +28,14 @@ class Product:
 
     def log_density(self, points: Matrix) -> Vector:
         return np.sum([m.logpdf(x) for m, x in zip(self.marginals, points.T, strict=True)], axis=0)
+
+
+def tabulated(law: Any) -> Tabulated:
+    """A frozen SciPy distribution, on a grid that thins out in its long tails."""
+    low, quarter, middle, high = law.ppf([1e-12, 0.25, 0.5, 1 - 1e-12])
+    ends = np.arcsinh((np.array([low, high]) - middle) / (middle - quarter))
+    x = middle + (middle - quarter) * np.sinh(np.linspace(ends[0], ends[1], 4001))
+    return Tabulated(x, law.logpdf(x))
 
 
 def weighted_draws(

@@ -1,12 +1,23 @@
-"""Spectra of autoregressions, one for each row of coefficients φ₁ … φₚ."""
+"""Autoregressions and their spectra, one for each row of coefficients φ₁ … φₚ."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from wlbviz.stats.arrays import Mask, Matrix, Vector, in_blocks
 
+BURN_IN = 200
 _NODES, _SHARES = np.polynomial.legendre.leggauss(32)
 _SMOOTH = 0.8
 """With every pole inside this radius, the quadrature is good to about seven digits."""
+
+
+def simulate_series(phi: Sequence[float], length: int, rng: np.random.Generator) -> Vector:
+    """A series with standard normal errors, after a burn-in."""
+    values = rng.standard_normal(BURN_IN + length)
+    for t in range(len(phi), values.size):
+        values[t] += values[t - len(phi) : t][::-1] @ np.array(phi)
+    return values[BURN_IN:]
 
 
 def spectrum(phi: Matrix, frequencies: Vector) -> Matrix:

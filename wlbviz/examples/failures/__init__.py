@@ -1,0 +1,116 @@
+"""Where the method fails, from the discussion of Newton and Raftery (1994).
+
+The discussants print no data for these cases, so each data set is constructed to show its fault.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wlbviz.analysis import cautions, settings, sketches
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import draws_setting
+from wlbviz.analysis.example import PAPER, View
+from wlbviz.analysis.problem import Quantity
+from wlbviz.analysis.result import Caution, Figure, Result
+from wlbviz.examples.failures.case import Case, Subject
+from wlbviz.examples.failures.dimensions import Dimensions
+from wlbviz.examples.failures.edge import Edge
+from wlbviz.examples.failures.modes import FalseMode, MissedMode
+from wlbviz.examples.failures.starts import Starts
+from wlbviz.examples.failures.wrong_model import WrongModel
+from wlbviz.models.shifted_mixture import ShiftedMixture
+from wlbviz.models.uniform import Uniform
+from wlbviz.stats.distributions import Distribution
+
+CASES: Mapping[str, Case] = {
+    "uniform": Edge(),
+    "missed-mode": MissedMode(),
+    "false-mode": FalseMode(),
+    "dimensions": Dimensions(),
+    "wrong-model": WrongModel(),
+    "starting-values": Starts(),
+}
+
+
+class Failures(BootstrapExample[Subject]):
+    id, group, order = "failures", PAPER, 16
+    title = "Where the WLB fails"
+    source = "The discussion of Newton and Raftery 1994; constructed data"
+    quantities: ClassVar[Mapping[str, Quantity]] = {"theta": Quantity("θ", "Parameter θ")}
+
+    views: tuple[View, ...] = ("posterior",)
+    omitted = ("n",)
+
+    draws = draws_setting(2000)
+    case = settings.Choice(
+        {case.label: name for name, case in CASES.items()},
+        label="Case",
+        precedence=0.05,
+        doc="Which discussant's objection to show.",
+    )
+
+    def __init__(self, given: Mapping[str, Any] | None = None) -> None:
+        super().__init__(given)
+        self._case = CASES[self.case]
+        self.views = self._case.views
+
+    def observed(self) -> Subject:
+        return self._case.model
+
+    def exact_posterior(self, model: Subject) -> Mapping[str, Distribution]:
+        if isinstance(model, ShiftedMixture):
+            return super().exact_posterior(model)
+        return {"theta": model.posterior()}
+
+    def axis(self, quantity: str) -> Axis:
+        """Fixed by the case, since the failure often lies where the posterior does not."""
+        return self._case.axis
+
+    def work(self) -> float:
+        # In many dimensions the kernel estimate compares every pair of draws.
+        pairs = self.draws**2 / 10 if self.model().mle.size > 2 else 0
+        return super().work() + pairs + self._case.work
+
+    def compute(self) -> Result:
+        case, result = self._case, super().compute()
+        result = replace(result, extra=case.study(self, result))
+        result = replace(result, figures={**result.figures, **case.figures(result)})
+        advice = None if case.correctable else cautions.disagreement(result, "wlb", "exact")
+        general = (caution for caution in result.cautions if caution != advice)
+        return replace(result, cautions=(case.caution(result), *general))
+
+    def figures(self, result: Result) -> Mapping[str, Figure]:
+        raw, truth = (result.posteriors[method]["theta"] for method in ("wlb", "exact"))
+        assert raw.errors is not None
+        ratio, error = (found.sd / truth.summary.sd for found in (raw.summary, raw.errors))
+        return {"spread_ratio": Figure("SD of the raw draws ÷ true SD", ratio, error)}
+
+    def own_cautions(self, result: Result) -> Sequence[Caution]:
+        return ()
+
+    def own_notes(self, result: Result) -> Sequence[str]:
+        notes = ["The data are constructed to show this failure."]
+        if (count := self.model().mle.size) > 1:
+            notes.append(f"θ is the first of {count} means.")
+        return notes
+
+    def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
+        model, x = self.model(), self._case.axis
+        own = replace(draw, weights=draw.weights[: model.x.size], estimates=draw.estimates[:, :1])
+        rank = np.arange(1.0, model.x.size + 1)
+        ranks = Axis("Observation, smallest first", 0.3, rank.size + 0.7, whole=True)
+        values = Axis.around("Value", model.x, 0.18)
+        theta = Axis.around(x.label, [x.low, x.high], 0.1)
+        fit = sketches.moved_likelihood(
+            own, model.weighted_log_likelihood, rank.size, model.mle[0], theta
+        )
+        if isinstance(model, Uniform):
+            fit = replace(fit, reading=f"The peak stays at the MLE, {model.largest:g}.")
+        return sketches.weight_discs(own, (rank, model.x), ranks, values, "observation"), fit
+
+    def pictures(self, result: Result) -> list[Chart]:
+        return self._case.pictures(self, result)

@@ -1,0 +1,59 @@
+"""What each failure supplies, and the little that the cases share."""
+
+from abc import ABC, abstractmethod
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from wlbviz.analysis.bootstrap_example import BootstrapExample
+from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.example import View
+from wlbviz.analysis.result import Caution, Figure, Result
+from wlbviz.models.constant_cv import ConstantVariation
+from wlbviz.models.normal_means import NormalMeans
+from wlbviz.models.shifted_mixture import ShiftedMixture
+from wlbviz.models.uniform import Uniform
+from wlbviz.stats.arrays import Matrix, Vector
+
+Subject: TypeAlias = Uniform | ShiftedMixture | NormalMeans | ConstantVariation
+
+CURVES = 25
+
+
+def even_levels(n: int) -> Vector:
+    return (np.arange(n) + 0.5) / n
+
+
+def scaled(logs: Matrix) -> Matrix:
+    return np.exp(logs - logs.max(axis=-1, keepdims=True))
+
+
+class Case(ABC):
+    """One failure: its data, its results, its warning and its pictures."""
+
+    label: str
+    model: Subject
+    views: tuple[View, ...] = ("posterior", "rule")
+    span: tuple[float, float]
+    """The range of θ on every axis."""
+    correctable = True
+    """Whether to give the usual advice, that the raw draws should be corrected."""
+    work = 0.0
+    """The cost of `study`."""
+
+    def study(self, example: BootstrapExample[Subject], result: Result) -> Any:
+        """Any further simulation, which is kept as the result's `extra`."""
+        return None
+
+    @abstractmethod
+    def figures(self, result: Result) -> dict[str, Figure]: ...
+
+    @abstractmethod
+    def caution(self, result: Result) -> Caution: ...
+
+    @abstractmethod
+    def pictures(self, example: BootstrapExample[Subject], result: Result) -> list[Chart]: ...
+
+    @property
+    def axis(self) -> Axis:
+        return Axis("Parameter θ", *self.span)
