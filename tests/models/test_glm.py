@@ -93,3 +93,21 @@ def test_one_positive_count_between_zeros_has_a_finite_maximum():
 def test_weights_that_leave_a_group_only_zeros_give_a_failed_fit():
     model = Poisson(sm.add_constant([0.0, 0, 1, 1]), np.array([2, 3, 0, 4]))
     assert model.fit(np.array([[1.0, 1, 1, 0], [1, 1, 1, 1]])).converged.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("level", [0.5, 30, 1e9])
+@pytest.mark.parametrize("alpha", [0.2, 1, 1.6])
+def test_single_precision_steps_keep_six_places_of_the_log_mean(level, alpha):
+    design, y = counts(600, level)
+    model, weights = Poisson(design, y), Powered(alpha)(np.random.default_rng(1), 6, 600)
+    assert np.isfinite(model._hasty(weights)).all(axis=1).mean() >= 0.5
+    glms = (sm.GLM(y, design, sm.families.Poisson(), var_weights=w) for w in weights)
+    loop = [glm.fit(tol=1e-10, tol_criterion="params").params for glm in glms]
+    np.testing.assert_allclose(model.fit(weights).estimates @ design.T, loop @ design.T, atol=2e-6)
+
+
+def test_a_coefficient_that_drifts_among_many_gives_a_failed_fit():
+    design, y = counts(600, 1)
+    weights = np.ones((2, 600))
+    weights[0, (design[:, 3] == 1) & (y > 0)] = 0
+    assert Poisson(design, y).fit(weights).converged.tolist() == [False, True]

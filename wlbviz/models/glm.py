@@ -12,6 +12,7 @@ from wlbviz.models.groups import Groups
 from wlbviz.models.rescaled import Rescaled
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.bootstrap import Fits
+from wlbviz.stats.chord import chord_steps
 from wlbviz.stats.cluster_weights import Averaged
 from wlbviz.stats.identification import escapes, has_full_rank, tidy
 from wlbviz.stats.linear import cross_products
@@ -166,27 +167,32 @@ class Glm(Rescaled):
             total += (self._mean(z @ rows.T) * sizes[:, tile]) @ rows
         return total @ self._root * scale
 
-    def fit(self, weights: Matrix) -> Fits:
+    def _hasty(self, weights: Matrix) -> Matrix | None:
+        """Fits in standard errors from the MLE, by a quick method that gives NaN where it fails."""
+        if not self._large:
+            return None
+        data = (*self._by_draw(weights), 1 / weights.mean(axis=1, keepdims=True))
+        return descend(self._gradient, data, self._optimum.size, 1e-3)
+
+    def _newton(self, weights: Matrix) -> Matrix:
         errors = np.linalg.norm(self._root, axis=1)
+        return minimise(
+            self._objective,
+            self._collapse(weights),
+            start=self._optimum,
+            scale=errors,
+            reach=1000 * np.maximum(errors, self._sandwich_errors),
+            settled=self._settled,
+        ).estimates
 
-        def newton(rows: Matrix) -> Matrix:
-            return minimise(
-                self._objective,
-                self._collapse(rows),
-                start=self._optimum,
-                scale=errors,
-                reach=1000 * np.maximum(errors, self._sandwich_errors),
-                settled=self._settled,
-            ).estimates
-
-        width = -(-self._groups.count // 2)
-        if self._large:
-            data = (*self._by_draw(weights), 1 / weights.mean(axis=1, keepdims=True))
-            z = self._optimum + descend(self._gradient, data, errors.size, 1e-3) @ self._root.T
-            if (left := np.isnan(z[:, 0])).any():
-                z[left] = in_blocks(newton, weights[left], width + errors.size**2, "Fitting")
+    def fit(self, weights: Matrix) -> Fits:
+        width = -(-self._groups.count // 2) + self._large * self._optimum.size**2
+        if (shifts := self._hasty(weights)) is None:
+            z = in_blocks(self._newton, weights, width, "Fitting")
         else:
-            z = in_blocks(newton, weights, width, "Fitting")
+            z = self._optimum + shifts @ self._root.T
+            if (left := np.isnan(z[:, 0])).any():
+                z[left] = in_blocks(self._newton, weights[left], width, "Fitting")
         return Fits(z @ self._basis.T, np.isfinite(z.sum(axis=1)))
 
     @lazy
@@ -307,6 +313,45 @@ class Poisson(Glm):
         np.expm1(shift, out=shift)
         shift *= self._means[tile]
         return shift
+
+    @lazy
+    def _singles(self) -> tuple[Matrix, Matrix]:
+        """The rows in standard errors, and their products in pairs, in single precision."""
+        rows = (self._rows @ self._root).astype(np.float32)
+        i, j = np.tril_indices(rows.shape[1])
+        return rows, rows[:, i] * rows[:, j]
+
+    @lazy
+    def _misses(self) -> Matrix:
+        """Each observation's part in the gradient at the MLE."""
+        return (self.fitted - self.y)[:, None] * (self._rows @ self._root)[self._groups.member]
+
+    def _derivatives(
+        self, u: Matrix, expected: Matrix, at_mle: Matrix, *, curved: bool
+    ) -> tuple[Matrix, Matrix]:
+        rows, products = self._singles
+        means = u.T.astype(np.float32) @ rows.T
+        np.exp(means, out=means)
+        hessians = np.empty((len(u), *u.shape), np.float32)
+        if curved:
+            hessians[np.tril_indices(len(u))] = products.T @ (means * expected).T
+        means -= 1
+        means *= expected
+        return np.add(rows.T @ means.T, at_mle.T, dtype=np.float32), hessians
+
+    def _hasty(self, weights: Matrix) -> Matrix | None:
+        # With few coefficients Hessians are cheap, and under very uneven weights they go stale.
+        uneven = weights[0].mean() ** 2 < 0.2 * (weights[0] ** 2).mean()
+        if self._large or self.n > 5000 or self._optimum.size < 6 or uneven:
+            return super()._hasty(weights)
+        # Only the change from the MLE is in single precision, so η is still right to 10⁻⁶.
+        scale = 1 / weights.mean(axis=1, keepdims=True)
+        at_mle = weights @ self._misses * scale
+        expected = np.empty((len(weights), self._groups.count), np.float32)
+        np.multiply(self._groups.total_by_draw(weights), scale, out=expected)
+        expected *= self._means.astype(np.float32)
+        tolerance = 1e-6 / np.linalg.norm(self._singles[0], axis=1).max()
+        return chord_steps(self._derivatives, (expected, at_mle), -at_mle.T, tolerance).T
 
     def _start(self) -> Vector:
         # From zero, Newton's first step overflows when the counts are large.

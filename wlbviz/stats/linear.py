@@ -9,22 +9,34 @@ _PIVOT = 1e-13
 
 
 def solve_each(matrices: Matrix, vectors: Matrix) -> Matrix:
-    """Solve k positive definite systems (p × p × k and p × k); NaN where one is singular.
+    """Solve k positive definite systems (p × p × k and p × k); NaN where one is singular."""
+    return substitute_each(factor_each(matrices), vectors)
 
-    LAPACK's batched solver raises if any one matrix is singular, and spends most of its time
-    on calls when p is small. This Cholesky factorisation runs along the batch instead.
+
+def factor_each(matrices: Matrix) -> Matrix:
+    """Cholesky factors (p × p × k), from and in the lower triangles alone.
+
+    LAPACK's batched routine raises if any one matrix is singular, and spends most of its time
+    on calls when p is small. This one runs along the batch instead.
     """
-    p = len(vectors)
     lower = np.empty_like(matrices)
-    x = vectors.copy()
     with np.errstate(all="ignore"):
-        for j in range(p):
+        for j in range(len(matrices)):
             column = matrices[j:, j]
             if j:
                 column = column - np.einsum("ilk,lk->ik", lower[j:, :j], lower[j, :j])
-                x[j] -= np.einsum("lk,lk->k", lower[j, :j], x[:j])
             pivot = np.where(column[0] > _PIVOT * matrices[j, j], column[0], np.nan)
             lower[j:, j] = column / np.sqrt(pivot)
+    return lower
+
+
+def substitute_each(lower: Matrix, vectors: Matrix) -> Matrix:
+    """Solve the systems whose factors `factor_each` gave."""
+    x, p = vectors.copy(), len(vectors)
+    with np.errstate(all="ignore"):
+        for j in range(p):
+            if j:
+                x[j] -= np.einsum("lk,lk->k", lower[j, :j], x[:j])
             x[j] /= lower[j, j]
         for j in reversed(range(p)):
             if j < p - 1:
@@ -39,7 +51,7 @@ def moments(points: Matrix, weights: Vector | None = None) -> tuple[Vector, Matr
         weights = np.full(len(points), 1 / len(points))
     # Shifting first makes identical points give a covariance of exactly zero.
     origin = points[np.argmax(weights)]
-    shifted = points - origin
+    shifted = _less(points, origin)
     mean = weights @ shifted
     shifted -= mean
     return origin + mean, (shifted.T * weights) @ shifted
@@ -95,7 +107,12 @@ def spread(points: Matrix, weights: Vector | None = None) -> tuple[Vector, Matri
 def whiten(points: Matrix, centre: Vector, lower: Matrix) -> Matrix:
     """Coordinates in which the covariance `lower @ lower.T` is the identity."""
     # Inverting the upper triangle needs no pivoting, which would mix the parameters' units.
-    return (points - centre) @ np.linalg.inv(lower.T)
+    return (np.linalg.inv(lower.T).T @ _less(points, centre).T).T
+
+
+def _less(points: Matrix, origin: Vector) -> Matrix:
+    """The difference, stored by columns: NumPy is slow along rows of two or three numbers."""
+    return np.subtract(points, origin, order="F")
 
 
 def squared_norms(points: Matrix) -> Vector:
