@@ -151,7 +151,7 @@ class Markov(BootstrapExample[MarkovChain]):
                 return None
             points = np.empty((size, 0))
             if sample:
-                points = sample.points[self._picks(sample, row.state, size)]
+                points = sample.points.T.take(self._picks(sample, row.state, size), axis=1).T
                 scarcest = min(scarcest, effective_size(sample.weights))
             matrices[row.cells] = row.probabilities(points)
         variances = np.full(size, (1 / size + 1 / scarcest) / size)

@@ -133,8 +133,11 @@ def passage_quantiles(theta: Matrix, levels: tuple[float, ...]) -> Matrix:
     def block(rows: Matrix) -> Matrix:
         # Powers Q, Q², Q⁴, … allow a binary search, however slow the passage is.
         powers = [_transient(rows)]
-        while len(powers) < 40 and powers[-1][0].sum(axis=0).max() > 1 - max(levels):
-            powers.append(np.einsum("ijm,jkm->ikm", powers[-1], powers[-1]))
+        while len(powers) < 40:
+            last = powers[-1]
+            if np.einsum("jm,jkm->m", last[0], last).max() <= 1 - max(levels):
+                break
+            powers.append(np.einsum("ijm,jkm->ikm", last, last))
         quantiles = np.ones((len(levels), len(rows)))
         for steps, level in zip(quantiles, levels, strict=True):
             waiting = np.zeros_like(powers[0][0])

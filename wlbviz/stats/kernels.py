@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from wlbviz.progress import report
-from wlbviz.stats.arrays import Matrix, Vector, in_blocks
+from wlbviz.stats.arrays import Mask, Matrix, Vector, in_blocks
 from wlbviz.stats.linear import squared_norms, whiten
 
 CELLS = 4
@@ -35,10 +35,13 @@ def log_density_at_draws(draws: Matrix, lower: Matrix) -> Vector:
     return np.log(sums / m) - np.log(np.diag(lower)).sum() - d / 2 * np.log(2 * np.pi)
 
 
-def _factors(z: Matrix) -> tuple[Matrix, Matrix]:
-    """Rows a and b with a·b = −|zᵢ − zⱼ|²/2, so that one matrix product gives all pairs."""
-    half, ones = -squared_norms(z)[:, None] / 2, np.ones((len(z), 1))
-    return np.hstack([z, half, ones]), np.hstack([z, ones, half])
+def _factors(points: Matrix, centres: Matrix) -> tuple[Matrix, Matrix]:
+    """Rows a and b with a·b = −|point − centre|²/2, so that one product gives all pairs."""
+    halves = [-squared_norms(z) / 2 for z in (points, centres)]
+    kind = np.float32 if min(half.min(initial=0) for half in halves) > -2000 else float
+    a = np.vstack([points.T, halves[0], np.ones(len(points))], dtype=kind)
+    b = np.vstack([centres.T, np.ones(len(centres)), halves[1]], dtype=kind)
+    return a.T, b.T
 
 
 def _kernels(a: Matrix, b: Matrix) -> Matrix:
@@ -49,9 +52,7 @@ def _kernels(a: Matrix, b: Matrix) -> Matrix:
 
 
 def _direct_sums(points: Matrix, centres: Matrix) -> Vector:
-    a, b = _factors(points)[0], _factors(centres)[1]
-    if max(np.abs(a).max(initial=0), np.abs(b).max(initial=0)) < 2000:
-        a, b = a.astype(np.float32), b.astype(np.float32)
+    a, b = _factors(points, centres)
     ones = np.ones(len(b), b.dtype)
     return in_blocks(lambda rows: _kernels(rows, b) @ ones, a, max(len(b), 1)).astype(float)
 
@@ -66,9 +67,7 @@ def _subtracted_sums(points: Matrix, centres: Matrix) -> Vector:
 
 def _all_pairs(z: Matrix) -> Vector:
     """The full sum, with each pair computed once."""
-    a, b = _factors(z)
-    if np.abs(a).max() < 2000:
-        a, b = a.astype(np.float32), b.astype(np.float32)
+    a, b = _factors(z, z)
     sums, ones, step = np.zeros(len(z)), np.ones(len(z), a.dtype), 48
     for start in range(0, len(z), step):
         report("Weighting", start / len(z))
@@ -106,7 +105,7 @@ def _binned_sums(z: Matrix) -> Vector:
     high = np.minimum(ordered[:, -1 - stragglers], widest)
     inside = ((z >= low - CUT) & (z <= high + CUT)).all(axis=1)
     sums = np.zeros(m)
-    sums[inside] = _grid_sums(z[inside])
+    sums[inside] = _grid_sums(_chosen(z, inside))
     if not inside.all():
         rim = inside & ((z < low) | (z > high)).any(axis=1)
         sums[rim] += _direct_sums(z[rim], z[~inside])
@@ -126,10 +125,16 @@ def _coarse_sums(z: Matrix) -> Vector:
         return _capped_sums(z)
     inside = ((z >= low) & (z <= high)).all(axis=1)
     sums = np.zeros(m)
-    sums[inside] = _grid_sums(z[inside], COARSE_CELLS) + _direct_sums(z[inside], z[~inside])
+    bulk = _chosen(z, inside)
+    sums[inside] = _grid_sums(bulk, COARSE_CELLS) + _direct_sums(bulk, z[~inside])
     sparse = sums < 2
     sums[sparse] = _direct_sums(z[sparse], z)
     return np.maximum(sums, 1)
+
+
+def _chosen(z: Matrix, rows: Mask) -> Matrix:
+    """`z[rows]`, still stored by columns."""
+    return z.T.compress(rows, axis=1).T
 
 
 def _grid_sums(z: Matrix, cells: float = CELLS) -> Vector:
@@ -140,30 +145,31 @@ def _grid_sums(z: Matrix, cells: float = CELLS) -> Vector:
     position = np.ascontiguousarray((z - z.min(axis=0)).T) * cells
     cell = position.astype(np.intp)
     shape = cell.max(axis=1) + 2
-    corners: list[tuple[Vector, Vector]] = [(np.zeros(len(z), np.intp), np.ones(len(z)))]
-    for size, index, fraction in zip(shape, cell, position - cell, strict=True):
-        corners = [
-            (flat * size + index + side, share * (fraction if side else 1 - fraction))
-            for flat, share in corners
-            for side in (0, 1)
-        ]
-    flats, shares = (np.array(part) for part in zip(*corners, strict=True))
-    grid = np.bincount(flats.ravel(), shares.ravel(), shape.prod()).reshape(shape)
+    fractions = position - cell
+    corners = np.ravel_multi_index(tuple(np.indices([2] * len(shape))), shape).reshape(-1, 1)
+    flats = corners + np.ravel_multi_index(tuple(cell), shape)
+    shares = np.ones((1, len(z)))
+    for fraction in fractions:
+        shares = (shares[:, None] * np.array([1 - fraction, fraction])).reshape(-1, len(z))
+    # Every term is positive, so single precision loses nothing to cancellation.
+    grid = np.bincount(flats.ravel(), shares.ravel(), shape.prod()).astype(np.float32)
     # Binning and reading back each add a sixth of a cell² of variance: take that off the kernel.
     variance = cells**2 - 1 / 3
 
     def kernel(offsets: Matrix) -> Matrix:
-        return np.exp(-np.minimum(offsets**2 / (2 * variance), 60)) * cells / np.sqrt(variance)
+        heights = np.exp(-np.minimum(offsets**2 / (2 * variance), 60)) * cells / np.sqrt(variance)
+        return np.where(heights > 1e-7, heights, 0).astype(np.float32)
 
     for size in shape:
         # Each pass smooths the first axis and moves it to the end.
-        if size <= 100:
-            grid = np.tensordot(grid, kernel(np.subtract.outer(*[np.arange(size)] * 2)), (0, 0))
+        lines = grid.reshape(size, -1).T
+        if size <= 200:
+            grid = lines @ kernel(np.subtract.outer(*[np.arange(size)] * 2))
         else:
             taps = kernel(np.arange(-int(CUT * cells), int(CUT * cells) + 1))
-            grid = np.moveaxis(correlate1d(grid, taps, axis=0, mode="constant"), 0, -1)
+            grid = correlate1d(lines, taps, mode="constant")
     # A draw's own kernel is exactly 1, so swap that for what the grid made of it.
-    straddle = 2 * (position - cell) * (1 - position + cell)
+    straddle = 2 * fractions * (1 - fractions)
     same, adjacent = kernel(np.arange(2))
     own = (same + straddle * (adjacent - same)).prod(axis=0)
     return (grid.take(flats) * shares).sum(axis=0) - own + 1

@@ -45,7 +45,7 @@ class Box:
         return z
 
     def from_free(self, z: Matrix) -> Matrix:
-        theta = z.copy()
+        theta = z.copy(order="K")
         with np.errstate(over="ignore"):
             for j, low, high in self._bounded():
                 rise = (high - low) * expit(z[:, j]) if high < np.inf else np.exp(z[:, j])
