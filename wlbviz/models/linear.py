@@ -53,10 +53,14 @@ class LinearRegression(Model):
         return self._squares / self.n * self._inverse @ self._inverse.T
 
     @lazy
+    def _lower(self) -> tuple[Vector, Vector]:
+        return np.tril_indices(len(self._r))
+
+    @lazy
     def _products(self) -> Matrix:
         """Each observation's terms in the lower triangle of QᵀWQ, then those in QᵀWr."""
         q = self._q.T
-        rows, columns = np.tril_indices(len(q))
+        rows, columns = self._lower
         return np.vstack([q[rows] * q[columns], q * self.residuals])
 
     def _gradient(self, u: Matrix, weights: Matrix, scale: Vector) -> Matrix:
@@ -74,7 +78,7 @@ class LinearRegression(Model):
             cross = cross_products(self._q, weights.T)
             return solve_each(cross, ((weights * self.residuals) @ self._q).T).T
         sums, cross = self._products @ weights.T, np.empty((p, p, len(weights)))
-        rows, columns = np.tril_indices(p)
+        rows, columns = self._lower
         cross[rows, columns] = cross[columns, rows] = sums[:-p]
         return solve_each(cross, sums[-p:]).T
 

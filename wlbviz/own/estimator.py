@@ -58,10 +58,10 @@ class Estimator:
 
     def __call__(self, weights: Matrix) -> Fits:
         estimates = np.full((len(weights), self.estimate.size), np.nan)
-        for estimate, row in zip(estimates, weights, strict=True):
+        for draw, row in enumerate(weights):
             report("Fitting")
             try:
-                estimate[:] = self._one(row)
+                estimates[draw] = self._one(row)
             except Exception:
                 continue
         return Fits(estimates, np.isfinite(estimates).all(axis=1))
@@ -74,8 +74,12 @@ class Estimator:
             return f"The first fit to fail raised {described(error)}."
         return "" if finite else "The first fit to fail returned NaN or infinity."
 
-    def _one(self, weights: Vector) -> Vector:
-        values, labels = labelled(self._function(self._data, weights / weights.mean()))
+    def _one(self, weights: Vector) -> Vector | float:
+        # With a quick estimator, `mean` and `labelled` would cost more than the fit.
+        returned = self._function(self._data, weights / (np.add.reduce(weights) / weights.size))
+        if isinstance(returned, float) and self.estimate.size == 1 and not self.labels:
+            return returned
+        values, labels = labelled(returned)
         if values.size != self.estimate.size or set(labels or ()) != set(self.labels or ()):
             raise ValueError("the parameters are not those returned at unit weights")
         if labels and self.labels and labels != self.labels:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -18,10 +19,18 @@ STEP = 1e-3
 """The finite difference, in standard errors."""
 
 
+@cache
+def _stencil(p: int) -> tuple[Matrix, Vector, Vector]:
+    """The offsets at which to evaluate, and the pair of axes behind each corner among them."""
+    axes, (rows, columns) = STEP * np.eye(p), np.triu_indices(p, 1)
+    offsets = np.concatenate([np.zeros((1, p)), axes, -axes, axes[rows] + axes[columns]])
+    return offsets, rows, columns
+
+
 class Maximiser:
     """Newton's method on the free scale, whitened at the MLE so that units do not matter."""
 
-    grain = 32
+    grain = 64
     """Draws fitted together: few, so that workers can share them out."""
 
     def __init__(self, terms: Callable[[Vector], Vector], box: Box, start: Vector, n: int) -> None:
@@ -83,8 +92,7 @@ class Maximiser:
 
     def _objective(self, points: Matrix, weights: Matrix) -> tuple[Vector, Matrix, Matrix]:
         p = len(points)
-        axes, (rows, columns) = STEP * np.eye(p), np.triu_indices(p, 1)
-        stencil = np.concatenate([np.zeros((1, p)), axes, -axes, axes[rows] + axes[columns]])
+        stencil, rows, columns = _stencil(p)
         pairs = zip(points.T, np.ascontiguousarray(weights.T), strict=True)
         losses = -np.array([self._totals(self._free(u + stencil), w) for u, w in pairs])
         rises = losses[:, 1:] - losses[:, :1]

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 from wlbviz.faults import described
@@ -105,7 +106,7 @@ def _entry(wanted: dict[str, str]) -> Callable[..., bytes | str | None]:
         advice = "Install the same versions on every worker."
         try:
             # The package first, so that a second thread waits for the whole of its import.
-            import wlbviz  # noqa: F401
+            import_module("wlbviz")
             from wlbviz.parallel.tasks import serve, versions
         except ImportError as error:
             cause = " ".join(str(error).split())

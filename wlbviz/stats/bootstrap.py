@@ -73,7 +73,8 @@ def bootstrap(
 
     def job(start: int, stop: int) -> list[Fits]:
         rows = (min(k // per_chunk * step + k % per_chunk * grain, draws) for k in (start, stop))
-        return [fit(weights) for weights in _weights_between(scheme, n, seed, *rows)]
+        # Unlike a loop, `map` frees each chunk in time for the next to reuse its memory.
+        return list(map(fit, _weights_between(scheme, n, seed, *rows)))
 
     parts = spread(job, draws // step * per_chunk + -(-(draws % step) // grain), "Fitting")
     estimates = np.concatenate([part.estimates for part in parts])
