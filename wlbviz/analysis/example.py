@@ -100,12 +100,22 @@ class Example(param.Parameterized):
 
     def check(self, most_work: float = MOST_WORK) -> None:
         """Refuse settings that cannot be computed, or would take too long."""
-        if (work := self.work()) > most_work:
-            fitting = float(f"{0.95 * self.draws * most_work / work:.2g}")
+        if (work := self.work()) <= most_work:
+            return
+        draws, fewest = self.draws, self.param["draws"].bounds[0]
+        # Part of the work may not depend on the draws, so one step in proportion can fall short.
+        while work > most_work and draws > fewest:
+            draws = max(int(float(f"{0.95 * draws * most_work / work:.2g}")), fewest)
+            work = self.changed(draws=draws).work()
+        if work > most_work:
             raise InputError(
-                f"{self.draws:,} draws are too much work with data of this size. "
-                f"Use at most {fitting:,.0f} draws, or smaller data."
+                f"These settings are too much work even with {fewest:,} draws. "
+                "Use smaller data, or lower the other sizes."
             )
+        raise InputError(
+            f"{self.draws:,} draws are too much work with data of this size. "
+            f"Use at most {draws:,} draws, or smaller data."
+        )
 
     def run(self) -> Result:
         """The one way to a result, for the page, the command line and the library alike."""

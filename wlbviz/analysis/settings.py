@@ -6,9 +6,11 @@ Bounds, labels and help stand once, on the parameter. Widgets, URLs and `--set` 
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import param
 
 from wlbviz.errors import InputError
@@ -80,10 +82,10 @@ def allowed(parameter: param.Parameter) -> str:
         fewest, most = parameter.lengths
         count = f"{fewest}" if fewest == most else f"{fewest} to {most:,}"
         kind = "whole numbers" if parameter.whole else "numbers"
-        return f"{count} {kind} {_span(parameter.limits)}, separated by commas"
+        return f"{count} {kind}{_Range(*parameter.limits)}, separated by commas"
     if isinstance(parameter, param.Number):
         kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
-        return f"{kind} {_span(parameter.bounds)}"
+        return f"{kind}{_Range.of(parameter)}"
     return "text"
 
 
@@ -97,15 +99,41 @@ def read(parameter: param.Parameter, given: Any) -> Any:
         if isinstance(parameter, Numbers):
             return _numbers(given, parameter)
         if isinstance(parameter, param.Number):
-            return _number(given, parameter.bounds, whole=isinstance(parameter, param.Integer))
+            return _number(given, _Range.of(parameter), whole=isinstance(parameter, param.Integer))
         return str(given)
     except InputError as error:
         raise InputError(f"{parameter.name} must be {allowed(parameter)}: {error}.") from None
 
 
-def _span(bounds: Any) -> str:
-    low, high = (f"{int(end):,}" if end == int(end) else f"{end:g}" for end in bounds)
-    return f"from {low} to {high}"
+@dataclass(frozen=True)
+class _Range:
+    """The finite numbers between two ends, either of which may be infinite or left out."""
+
+    low: float
+    high: float
+    included: tuple[bool, bool] = (True, True)
+
+    @classmethod
+    def of(cls, parameter: param.Number) -> "_Range":
+        low, high = parameter.bounds or (None, None)
+        ends = -math.inf if low is None else low, math.inf if high is None else high
+        return cls(*ends, parameter.inclusive_bounds)
+
+    def __contains__(self, value: float) -> bool:
+        on_end = (self.included[0] and value == self.low) or (
+            self.included[1] and value == self.high
+        )
+        return math.isfinite(value) and (on_end or self.low < value < self.high)
+
+    def __str__(self) -> str:
+        """Words to follow "a number", with their leading space."""
+        ends = self.low, self.high
+        texts = [f"{end:,.0f}" if float(end).is_integer() else f"{end:g}" for end in ends]
+        if all(self.included) and all(map(math.isfinite, ends)):
+            return f" from {texts[0]} to {texts[1]}"
+        words = ("above", "no less than"), ("below", "no more than")
+        sides = [k for k in (0, 1) if math.isfinite(ends[k])]
+        return " and".join(f" {words[k][self.included[k]]} {texts[k]}" for k in sides)
 
 
 def _choice(given: Any, options: Iterable[Any]) -> Any:
@@ -115,7 +143,7 @@ def _choice(given: Any, options: Iterable[Any]) -> Any:
     raise InputError(f"{quoted(given)} is not one of them")
 
 
-def _number(given: Any, bounds: Any, *, whole: bool) -> float:
+def _number(given: Any, within: _Range, *, whole: bool) -> float:
     text = given.strip().replace("−", "-") if isinstance(given, str) else None
     if whole and text and re.fullmatch(r"\d{1,3}(,\d{3})+", text):
         text = text.replace(",", "")
@@ -129,8 +157,8 @@ def _number(given: Any, bounds: Any, *, whole: bool) -> float:
         value = math.nan
     if math.isnan(value):
         raise InputError(f"{quoted(given)} is not a number")
-    if not bounds[0] <= value <= bounds[1]:
-        fault = "negative" if value < 0 <= bounds[0] else "out of range"
+    if value not in within:
+        fault = "negative" if value < 0 <= within.low else "out of range"
         raise InputError(f"{quoted(given)} is {fault}")
     if whole and value != int(value):
         raise InputError(f"{quoted(given)} is not a whole number")
@@ -146,8 +174,12 @@ def _numbers(given: Any, parameter: Numbers) -> tuple[float, ...]:
         if re.search(r"\d,0\d", text):
             raise InputError(f"{quoted(given)} has a comma inside a number; write 1000 or 1.05")
         items: list[Any] = re.split(r"\s*[,;]\s*|\s+", text.rstrip(",; ")) if text else []
+    elif isinstance(given, bytes | bytearray | Mapping | Set):
+        # Each would pass for a list: of character codes, of keys, or in no set order.
+        raise InputError(f"give a list or text, not {type(given).__name__}")
     else:
-        items = list(given) if isinstance(given, Iterable) else [given]
+        items = list(given) if np.iterable(given) else [given]
     if not parameter.lengths[0] <= len(items) <= parameter.lengths[1]:
         raise InputError(f"{len(items):,} {'was' if len(items) == 1 else 'were'} given")
-    return tuple(_number(item, parameter.limits, whole=parameter.whole) for item in items)
+    within = _Range(*parameter.limits)
+    return tuple(_number(item, within, whole=parameter.whole) for item in items)

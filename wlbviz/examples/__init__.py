@@ -1,4 +1,4 @@
-"""The examples: one module each, named after its id, and found without a list to maintain."""
+"""The examples: a module or package each, named after its id, and found without a list."""
 
 import importlib
 import pkgutil
@@ -23,7 +23,13 @@ def find(example_id: str) -> type[Example]:
         )
     module = importlib.import_module(f"{__name__}.{wanted.replace('-', '_')}")
     classes = (value for value in vars(module).values() if isinstance(value, type))
-    return next(c for c in classes if issubclass(c, Example) and getattr(c, "id", "") == wanted)
+    for kind in classes:
+        if issubclass(kind, Example) and getattr(kind, "id", "") == wanted:
+            return kind
+    raise ImportError(
+        f"{module.__name__} must define a subclass of Example whose id is {wanted!r}. "
+        "Code that examples share belongs in wlbviz.analysis."
+    )
 
 
 @cache
