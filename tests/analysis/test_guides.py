@@ -8,15 +8,6 @@ from wlbviz.examples import catalogue, find
 from wlbviz.ui.scenes import checked
 from wlbviz.words import MISSING
 
-# The outcome that each exercise's explanation goes on to explain.
-EXPLAINED = {
-    "linkage": ["It about doubles", "It passes", "It nearly closes"],
-    "bod": ["Still well above it", "About right"],
-    "logistic": ["About right", "It passes"],
-    "markov": ["Longer", "The same"],
-    "bimodal": ["Far too much", "Still far short of the truth"],
-    "prediction": ["Well below it", "Within 10% of it"],
-}
 GUIDED = [kind.id for kind in catalogue() if guide(kind.id)]
 
 
@@ -41,13 +32,6 @@ def test_every_step_runs_on_the_page_and_finds_its_figures(name):
             assert MISSING not in filled
             assert "[[" not in filled
             assert len(filled) <= 230
-
-
-@pytest.mark.parametrize("name", EXPLAINED)
-def test_each_verdict_is_the_explained_one_whatever_the_seed(name):
-    for exercise, explained in zip(exercises(name), EXPLAINED[name], strict=True):
-        verdicts = [exercise.judge(numbers(name, exercise.settings, seed)) for seed in range(1, 6)]
-        assert {exercise.choices[verdict] for verdict in verdicts} == {explained}
 
 
 def test_a_verdict_comes_from_the_run_and_not_from_the_lesson():

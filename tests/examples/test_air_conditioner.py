@@ -3,7 +3,6 @@ import pytest
 from scipy import stats
 
 import wlbviz
-from wlbviz.analysis.guides import guide
 from wlbviz.errors import InputError
 from wlbviz.examples.air_conditioner import AirConditioner
 from wlbviz.models.means import ExponentialMean
@@ -33,11 +32,3 @@ def test_another_alpha_warns_that_the_moments_no_longer_match():
 def test_times_too_alike_for_the_posteriors_spread_are_refused():
     with pytest.raises(InputError, match="No Dirichlet weights"):
         AirConditioner({"weights": "max-entropy"}).scheme(ExponentialMean(np.arange(50.0, 60)))
-
-
-def test_each_verdict_is_the_explained_one_whatever_the_seed():
-    exercises = [step.exercise for step in guide("air-conditioner") if step.exercise]
-    for exercise, explained in zip(exercises, ["It rises"], strict=True):
-        for seed in range(1, 6):
-            numbers = wlbviz.run("air-conditioner", **exercise.settings, seed=seed).numbers()
-            assert exercise.choices[exercise.judge(numbers)] == explained

@@ -6,7 +6,6 @@ from statsmodels.emplike.descriptive import DescStatUV
 
 import wlbviz
 from tests.harness import assert_follows
-from wlbviz.analysis.guides import guide
 from wlbviz.errors import InputError
 from wlbviz.examples.air_conditioner import HOURS
 from wlbviz.examples.bayesian_bootstrap import BayesianBootstrap
@@ -48,11 +47,3 @@ def test_the_empirical_likelihood_interval_agrees_with_statsmodels():
 def test_equal_data_are_refused():
     with pytest.raises(InputError, match="all equal"):
         wlbviz.run("bayesian-bootstrap", data="2,2,2")
-
-
-def test_each_verdict_is_the_explained_one_whatever_the_seed():
-    exercises = [step.exercise for step in guide("bayesian-bootstrap") if step.exercise]
-    for exercise, explained in zip(exercises, ["A factor of 1.5 to 30"], strict=True):
-        for seed in range(1, 6):
-            numbers = wlbviz.run("bayesian-bootstrap", **exercise.settings, seed=seed).numbers()
-            assert exercise.choices[exercise.judge(numbers)] == explained

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.optimize import curve_fit
 
-from wlbviz.analysis.guides import guide
+from tests.examples.curves import assert_fits_as_scipy
 from wlbviz.examples.calibration import Calibration
 
 
@@ -12,11 +11,7 @@ def curve(x, top, offset, steepness):
 
 
 def test_weighted_fits_match_scipy():
-    model = Calibration().model()
-    weights = np.random.default_rng(0).exponential(size=(10, model.n))
-    for w, found in zip(weights, model.fit(weights).estimates, strict=True):
-        expected = curve_fit(curve, model.x, model.y, model.mle, w**-0.5, ftol=1e-14)[0]
-        np.testing.assert_allclose(found, expected, rtol=1e-4)
+    assert_fits_as_scipy(Calibration().model(), curve)
 
 
 @pytest.mark.parametrize("plants", [(309, 296, 419), (900,), (120, 150)])
@@ -40,9 +35,3 @@ def test_the_fitted_curve_meets_the_mean_weight_at_the_estimated_concentration()
 def test_plants_beyond_the_curve_earn_a_caution(weight, outside):
     result = Calibration({"plants": (weight,), "draws": 200}).run()
     assert any("calibrated range" in caution.brief for caution in result.cautions) == outside
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_more_pots_leave_most_of_the_doubt(seed):
-    (exercise,) = (step.exercise for step in guide("calibration") if step.exercise)
-    assert exercise.judge(Calibration({**exercise.settings, "seed": seed}).run().numbers()) == 2

@@ -50,10 +50,3 @@ def test_the_external_error_is_the_spread_of_true_posterior_means():
     assert found.value == pytest.approx(
         np.std(heights @ grid / heights.sum(1)), abs=4 * found.error
     )
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_the_exercises_keep_their_verdicts(seed):
-    flat = Correlation({"prior": "flat", "seed": seed}).run()
-    assert flat.posteriors["reweighted"]["theta"].summary.mean < 0.455
-    assert Correlation({"draws": 20_000, "seed": seed}).run().figures["external_error"].value > 0.11

@@ -4,7 +4,6 @@ from statsmodels.duration.hazard_regression import PHReg
 
 import wlbviz
 from wlbviz.analysis.datasets import dataset
-from wlbviz.analysis.guides import guide
 
 
 def test_the_fit_and_the_true_posterior_match_statsmodels_partial_likelihood():
@@ -19,10 +18,3 @@ def test_the_fit_and_the_true_posterior_match_statsmodels_partial_likelihood():
     assert result.mle["control"] == pytest.approx(theirs.fit().params[0])
     exact = result.posteriors["exact"]["control"].summary
     assert (exact.mean, exact.sd) == pytest.approx((mean, sd), abs=1e-3)
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_squared_weights_double_the_spread(seed):
-    (exercise,) = (step.exercise for step in guide("cox") if step.exercise)
-    numbers = wlbviz.run("cox", seed=seed, **exercise.settings).numbers()
-    assert exercise.choices[exercise.judge(numbers)] == "Make them about twice too wide"

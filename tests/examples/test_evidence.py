@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from wlbviz.analysis.guides import guide
 from wlbviz.errors import InputError
 from wlbviz.examples.evidence import Evidence
 from wlbviz.examples.evidence.misses import BIASED, ESTIMATORS
@@ -65,10 +64,3 @@ def test_prior_draws_that_miss_the_posterior_earn_a_caution_and_finite_figures()
 def test_no_data_are_refused():
     with pytest.raises(InputError, match="all zero"):
         Evidence({"counts": (0, 0, 0)}).run()
-
-
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_exercises_have_their_verdicts(seed):
-    exercises = [step.exercise for step in guide("evidence") if step.exercise]
-    verdicts = [e.judge(Evidence({**e.settings, "seed": seed}).run().numbers()) for e in exercises]
-    assert verdicts == [2, 1]

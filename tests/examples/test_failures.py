@@ -3,7 +3,6 @@ import pytest
 from scipy import integrate, stats
 
 import wlbviz
-from wlbviz.analysis.guides import guide
 from wlbviz.examples.failures import CASES, Failures
 from wlbviz.plots.board import board_charts
 from wlbviz.plots.stencils import Shape
@@ -91,13 +90,3 @@ def test_each_case_fills_a_board_that_holds_still_and_leads_with_its_discussant(
         )
     assert layouts[0] == layouts[1]
     assert list(example.parameters()) == list(Failures().parameters())
-
-
-@pytest.mark.parametrize("seed", range(1, 6))
-def test_each_exercise_has_the_explained_verdict(seed):
-    exercises = [step.exercise for step in guide("failures") if step.exercise]
-    verdicts = [
-        e.choices[e.judge(wlbviz.run("failures", seed=seed, **e.settings).numbers())]
-        for e in exercises
-    ]
-    assert verdicts == ["Not at all", "Over half, but still short", "No, it passes"]

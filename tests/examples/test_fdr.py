@@ -67,13 +67,6 @@ def test_the_external_error_is_the_spread_of_the_estimate_in_so_large_a_study():
     assert found.value == pytest.approx(figures["bootstrap_sd"].value, abs=4 * found.error)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_the_exercises_keep_their_verdicts(seed):
-    result = Fdr({"z": 2, "seed": seed}).run()
-    assert 0.05 < result.posteriors["reweighted"]["fdr"].summary.mean < 0.25
-    assert result.figures["chosen_3"].value < 1 / 3
-
-
 def test_a_bin_is_shared_in_proportion_at_the_threshold():
     assert Bins(np.arange(3.0), np.ones(3)).above(1.25) == pytest.approx([0, 0.25, 1])
 

@@ -4,7 +4,6 @@ from scipy import stats
 
 import wlbviz
 from tests.harness import assert_follows
-from wlbviz.analysis.guides import guide
 from wlbviz.examples.fossil import Fossil
 
 
@@ -28,11 +27,3 @@ def test_the_edgeworth_terms_agree_only_under_jeffreys_squared():
     np.testing.assert_allclose(*Fossil().terms(t), atol=1e-14)
     ours, theirs = Fossil({"prior": "flat"}).terms(t)
     assert ours - theirs == pytest.approx(stats.norm.pdf(t) / np.sqrt(22))
-
-
-def test_each_verdict_is_the_explained_one_whatever_the_seed():
-    exercises = [step.exercise for step in guide("fossil") if step.exercise]
-    for exercise, explained in zip(exercises, ["Below the true mean", "Within 10%"], strict=True):
-        for seed in range(1, 6):
-            numbers = wlbviz.run("fossil", **exercise.settings, seed=seed).numbers()
-            assert exercise.choices[exercise.judge(numbers)] == explained

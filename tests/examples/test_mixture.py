@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wlbviz.analysis.guides import guide
 from wlbviz.examples.mixture import Mixture
 
 
@@ -40,9 +39,3 @@ def test_simulated_data_are_labelled_and_failed_fits_are_counted():
     assert 0 < result.raw.failed == 1000 - len(result.raw.estimates)
     assert any("failed" in caution.brief for caution in result.cautions)
     assert np.isfinite(result.raw.estimates).all()
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_overlap_widens_the_share_beyond_its_binomial_spread(seed):
-    (exercise,) = (step.exercise for step in guide("mixture") if step.exercise)
-    assert exercise.judge(Mixture({**exercise.settings, "seed": seed}).run().numbers()) == 2

@@ -1,9 +1,7 @@
 import numpy as np
-import pytest
-from scipy.optimize import curve_fit
 from scipy.special import expit, logsumexp
 
-from wlbviz.analysis.guides import guide
+from tests.examples.curves import assert_fits_as_scipy
 from wlbviz.examples.nitrendipine import Nitrendipine
 from wlbviz.models.sigmoid import log_shape_posterior
 
@@ -13,11 +11,7 @@ def curve(t, floor, height, midpoint, rate):
 
 
 def test_weighted_fits_match_scipy():
-    model = Nitrendipine().model()
-    weights = np.random.default_rng(0).gamma(8, size=(10, model.n))
-    for w, found in zip(weights, model.fit(weights).estimates, strict=True):
-        expected = curve_fit(curve, model.x, model.y, model.mle, w**-0.5, ftol=1e-14)[0]
-        np.testing.assert_allclose(found, expected, rtol=1e-4)
+    assert_fits_as_scipy(Nitrendipine().model(), curve, shape=8)
 
 
 def test_the_shape_posterior_is_the_full_posterior_summed_over_the_linear_parameters():
@@ -55,9 +49,3 @@ def test_with_plenty_of_data_the_adaptive_correction_finds_the_truth():
     for name, truth in posteriors["exact"].items():
         found = posteriors["adaptive"][name]
         assert abs(found.summary.mean - truth.summary.mean) < 4 * found.errors.mean
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_over_a_twentieth_of_the_fits_fail_at_a_large_alpha(seed):
-    (exercise,) = (step.exercise for step in guide("nitrendipine") if step.exercise)
-    assert exercise.judge(Nitrendipine({**exercise.settings, "seed": seed}).run().numbers()) == 2

@@ -7,7 +7,6 @@ from scipy.special import digamma, polygamma
 
 import wlbviz
 from wlbviz.analysis.datasets import dataset
-from wlbviz.analysis.guides import guide
 from wlbviz.examples.solder import EFFECTS
 
 
@@ -32,10 +31,3 @@ def test_the_adaptive_answer_matches_the_closed_form_for_thin_solder():
     found = wlbviz.run("solder").posteriors["adaptive"]["thin"]
     assert abs(found.summary.mean - digamma(totals) @ [1, -1]) < 4 * found.errors.mean
     assert abs(found.summary.sd - np.sqrt(polygamma(1, totals).sum())) < 4 * found.errors.sd
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_the_raw_draws_are_too_wide_at_the_usual_power(seed):
-    (exercise,) = (step.exercise for step in guide("solder") if step.exercise)
-    numbers = wlbviz.run("solder", seed=seed, **exercise.settings).numbers()
-    assert exercise.choices[exercise.judge(numbers)] == "Too wide"

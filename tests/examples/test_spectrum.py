@@ -4,7 +4,6 @@ from scipy.signal import lfilter
 from statsmodels.tsa.ar_model import AutoReg
 
 import wlbviz
-from wlbviz.analysis.guides import guide
 from wlbviz.errors import InputError
 from wlbviz.examples.spectrum import PROCESSES, Spectrum
 from wlbviz.models.linear import Autoregression
@@ -39,10 +38,3 @@ def test_the_seasonal_estimate_varies_as_the_lesson_says():
     series = lfilter([1], [1, *-np.array(phi)], noise)[:, length:]
     sd = power_fraction(np.array([Autoregression(s, 3).mle[1:] for s in series]), 0.2).std()
     assert abs(sd - 0.08) < 4 * sd / np.sqrt(2 * repeats)
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_blocks_widen_the_draws_under_a_wrong_model(seed):
-    (exercise,) = (step.exercise for step in guide("spectrum") if step.exercise)
-    numbers = wlbviz.run("spectrum", seed=seed, **exercise.settings).numbers()
-    assert exercise.choices[exercise.judge(numbers)] == "Widen them"

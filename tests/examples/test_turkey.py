@@ -1,8 +1,7 @@
 import numpy as np
-import pytest
 from scipy.optimize import curve_fit
 
-from wlbviz.analysis.guides import guide
+from tests.examples.curves import assert_fits_as_scipy
 from wlbviz.examples.turkey import Turkey
 
 
@@ -11,11 +10,7 @@ def curve(z, base, gain, first, second):
 
 
 def test_weighted_fits_match_scipy():
-    model = Turkey().model()
-    weights = np.random.default_rng(0).exponential(size=(10, model.n))
-    for w, found in zip(weights, model.fit(weights).estimates, strict=True):
-        expected = curve_fit(curve, model.x.T, model.y, model.mle, w**-0.5, ftol=1e-14)[0]
-        np.testing.assert_allclose(found, expected, rtol=1e-4)
+    assert_fits_as_scipy(Turkey().model(), curve)
 
 
 def test_the_prior_ends_eight_standard_errors_from_the_mle():
@@ -37,9 +32,3 @@ def test_the_gibbs_sampler_agrees_with_importance_sampling():
 
 def test_the_chains_are_run_once_for_the_data():
     assert Turkey().chains() is Turkey({"alpha": 2, "seed": 9}).chains()
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_large_alpha_is_wider_than_gibbs(seed):
-    (exercise,) = (step.exercise for step in guide("turkey") if step.exercise)
-    assert exercise.judge(Turkey({**exercise.settings, "seed": seed}).run().numbers()) == 2

@@ -3,7 +3,6 @@ import pytest
 from scipy import special, stats
 
 import wlbviz
-from wlbviz.analysis.guides import guide
 from wlbviz.examples.weibull import FAILURES
 
 
@@ -27,13 +26,3 @@ def test_the_mle_is_scipys():
     data = stats.CensoredData(FAILURES, right=[700] * 23)
     shape, _, scale = stats.weibull_min.fit(data, 2, floc=0, scale=1000)
     assert wlbviz.run("weibull").mle == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
-
-
-@pytest.mark.parametrize("seed", range(1, 6))
-def test_each_exercise_has_the_explained_verdict(seed):
-    exercises = [step.exercise for step in guide("weibull") if step.exercise]
-    verdicts = [
-        e.choices[e.judge(wlbviz.run("weibull", seed=seed, **e.settings).numbers())]
-        for e in exercises
-    ]
-    assert verdicts == ["It fails", "Under a quarter"]

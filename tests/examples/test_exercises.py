@@ -1,0 +1,60 @@
+"""Each guided exercise comes out as its explanation says, whatever the seed."""
+
+import pytest
+
+from wlbviz.analysis.guides import guide
+from wlbviz.examples import find
+from wlbviz.ui.scenes import checked
+
+EXPLAINED = {
+    "linkage": ["It about doubles", "It passes", "It nearly closes"],
+    "bod": ["Still well above it", "About right"],
+    "logistic": ["About right", "It passes"],
+    "markov": ["Longer", "The same"],
+    "bimodal": ["Far too much", "Still far short of the truth"],
+    "prediction": ["Well below it", "Within 10% of it"],
+    "weibull": ["It fails", "Under a quarter"],
+    "nitrendipine": ["Over 5% fail"],
+    "solder": ["Too wide"],
+    "cox": ["Make them about twice too wide"],
+    "evidence": ["Still more than 0.2 too high", "No, it stays too high"],
+    "bayesian-bootstrap": ["A factor of 1.5 to 30"],
+    "failures": ["Not at all", "Over half, but still short", "No, it passes"],
+    "fossil": ["Below the true mean", "Within 10%"],
+    "air-conditioner": ["It rises"],
+    "turkey": ["The WLB is too wide"],
+    "mixture": ["Larger"],
+    "spectrum": ["Widen them"],
+    "calibration": ["Still above 0.2"],
+    "coverage": ["Between 85% and 95%"],
+    "correlation": ["Lower it, below 0.455", "Leave it much as it is"],
+    "eigenratio": ["Fewer than half", "No, it stays near 0.80"],
+    "fdr": ["Between 5% and 25%", "Less than a third of the time"],
+    "integrals": ["Under 1", "Fewer than 20"],
+    "control-variates": ["Nearer the exact 0.939"],
+    "probit": ["Nearer 1"],
+    "location-scale": ["More than halve it"],
+    "student-regression": ["Yes"],
+    "wilks": ["More than 20% too small"],
+    "recycling": ["Fewer than 150"],
+}
+SEEDS = 5
+FEWER_SEEDS = {
+    "evidence": 2,
+    "mixture": 3,
+    "coverage": 3,
+    "correlation": 3,
+    "fdr": 3,
+    "probit": 1,
+    "recycling": 1,
+}
+"""For the examples that are slow."""
+
+
+@pytest.mark.parametrize("name", EXPLAINED)
+def test_each_verdict_is_the_explained_one_whatever_the_seed(name):
+    exercises = [step.exercise for step in guide(name) if step.exercise]
+    for exercise, explained in zip(exercises, EXPLAINED[name], strict=True):
+        for seed in range(1, 1 + FEWER_SEEDS.get(name, SEEDS)):
+            numbers = checked(find(name)({**exercise.settings, "seed": seed})).run().numbers()
+            assert exercise.choices[exercise.judge(numbers)] == explained, seed
