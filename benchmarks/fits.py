@@ -53,7 +53,7 @@ def bod() -> None:
             for _ in range(ROUNDS)
         ]
     )
-    compare("SciPy loop ÷ 5,000 raw bod fits", loop, raw, "target: at least 100")
+    compare("SciPy loop ÷ 5,000 raw bod fits", loop, raw, "target: at least 300")
     compare("SciPy loop ÷ the whole bod result", loop, whole, "target: at least 25")
 
 
@@ -76,7 +76,7 @@ def solder() -> None:
             for _ in range(ROUNDS)
         ]
     )
-    compare("statsmodels loop ÷ 2,000 raw solder fits", loop, raw, "target: at least 30")
+    compare("statsmodels loop ÷ 2,000 raw solder fits", loop, raw, "target: at least 50")
 
 
 def main() -> None:

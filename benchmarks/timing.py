@@ -2,8 +2,11 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
+
+T = TypeVar("T")
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -16,11 +19,20 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return float(np.median(times))
 
 
+def cpu_timed(work: Callable[[], T]) -> tuple[T, float]:
+    """The answer, and the time of all threads together, so that a second core is no help."""
+    start = time.process_time()
+    return work(), time.process_time() - start
+
+
+def spread_of(ratios: Sequence[float]) -> str:
+    return f"{np.median(ratios):.2f} (range {min(ratios):.2f} to {max(ratios):.2f})"
+
+
 def compare(label: str, top: Sequence[float], bottom: Sequence[float], target: str) -> None:
     """Print the median of paired ratios, with their range."""
-    ratios = np.divide(top, bottom)
     print(
         f"  {label}: {np.median(top) * 1e3:,.1f} ms ÷ {np.median(bottom) * 1e3:,.1f} ms = "
-        f"{np.median(ratios):.2f} (range {ratios.min():.2f} to {ratios.max():.2f}; {target})",
+        f"{spread_of(np.divide(top, bottom))}; {target}",
         flush=True,
     )
