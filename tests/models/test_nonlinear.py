@@ -4,8 +4,9 @@ from scipy.optimize import least_squares
 
 from wlbviz.errors import InputError
 from wlbviz.examples.bod import DAYS, SATURATION
-from wlbviz.models.nonlinear import NonlinearRegression
+from wlbviz.models.nonlinear import Curve, NonlinearRegression
 from wlbviz.models.separable import SeparableRegression
+from wlbviz.stats.transforms import REAL
 from wlbviz.stats.weights import Powered
 
 DEMAND = np.array([8.3, 10.3, 19.0, 16.0, 15.6, 19.8])
@@ -91,3 +92,17 @@ def test_separable_fits_are_global_on_data_that_barely_rise(alpha):
     lost = squares[~fits.converged]
     assert len(lost) > 100
     assert (lost.min(axis=1) >= lost[:, [0, -1]].min(axis=1) * (1 - 1e-6)).all()
+
+
+@pytest.mark.parametrize("offset", [0, 1e4, 1e5, 1e6])
+def test_a_line_far_from_zero_has_the_covariance_of_least_squares(offset):
+    line = Curve(
+        lambda b, x: (b[0] + b[1] * x[0], [1 + 0 * b[1] * x[0], 0 * b[1] + x[0]]), [REAL] * 2
+    )
+    x = np.arange(21.0)
+    y = 0.3 * x + np.random.default_rng(0).standard_normal(21)
+    model = NonlinearRegression(line, x + offset, y, np.array([-0.3 * offset, 0.3]))
+    variance = np.polyfit(x, y, 1, full=True)[1][0] / 21
+    centre = np.array([1, offset + 10])
+    assert model.covariance[1, 1] == pytest.approx(variance / (21 * x.var()), rel=1e-3)
+    assert centre @ model.covariance @ centre == pytest.approx(variance / 21, rel=1e-3)

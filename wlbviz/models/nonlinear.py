@@ -142,7 +142,7 @@ class NonlinearRegression(Model):
         if not fit.converged[0] or cholesky(curvature) is None:
             raise InputError(
                 "The least-squares fit drifts to infinity: these data do not determine every "
-                "parameter of the curve."
+                "parameter of the curve. If a predictor is far from zero, centre it."
             )
         squares = float((residuals(z) ** 2).sum())
         if squares <= 1e-16 * float(self.y @ self.y):
@@ -163,14 +163,17 @@ class NonlinearRegression(Model):
     @lazy
     def covariance(self) -> Matrix | None:
         """The observed information's inverse; Gauss–Newton's where that is slow or fails."""
-        if self._groups.count * self.mle.size**2 <= 1e6:
-            found = laplace_covariance(lambda theta: self._within(theta, prior=False), self.mle)
-            if found is not None:
-                return found
         z, chain = self._optimum[0], np.where(self._logged, self.mle, 1)
         curvature = self._objective(z[:, None], self._replicates, self._means)[2][:, :, 0]
-        variance = self.squared_error(self.mle[None])[0] / self.n
-        return variance * np.linalg.inv(curvature) * np.outer(chain, chain)
+        sd = np.sqrt(self.squared_error(self.mle[None])[0] / self.n)
+        axes = sd * np.linalg.inv(np.linalg.cholesky(curvature)) * chain
+        found = None
+        if self._groups.count * z.size**2 <= 1e6:
+            # Differences along these axes survive parameters that are all but collinear.
+            found = laplace_covariance(
+                lambda u: self._within(self.mle + u @ axes, prior=False), np.zeros(z.size)
+            )
+        return axes.T @ (np.eye(z.size) if found is None else found) @ axes
 
     def fit(self, weights: Matrix) -> Fits:
         width = self._groups.count * self.mle.size
