@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
-from wlbviz.parallel.cluster import connected
 from wlbviz.parallel.pool import Pool
 from wlbviz.parallel.spread import using
 from wlbviz.words import quoted
@@ -35,5 +34,7 @@ def as_asked(options: argparse.Namespace) -> Iterator[None]:
 
 def _executor(options: argparse.Namespace) -> AbstractContextManager[Any]:
     if options.scheduler is not None:
+        from wlbviz.parallel.connection import connected
+
         return connected(options.scheduler)
     return nullcontext() if options.workers is None else Pool(options.workers)

@@ -1,28 +1,21 @@
-"""A Dask cluster as a crew, and the command line's connection to one."""
+"""A Dask cluster as a crew."""
 
-import logging
-import re
-import sys
+import math
 import time
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
-from wlbviz.faults import described
 from wlbviz.parallel import tasks
 from wlbviz.parallel.crews import SMALL, Processes
 from wlbviz.parallel.tasks import Job, WorkerError
-from wlbviz.words import quoted
 
 CONNECT_SECONDS = 3.0
 """The wait for a scheduler to answer at the start, and then for its first worker."""
-PATIENCE_SECONDS = 15.0
+PATIENCE_SECONDS = 10.0
 """The wait mid-run for a silent scheduler, or for a worker to replace the last one."""
-
-_ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})", re.ASCII)
 
 
 def is_dask(executor: Any) -> bool:
@@ -42,13 +35,15 @@ class Cluster(Processes):
         if self._executor.status != "running" or getattr(executor, "_shutdown", None) is True:
             raise WorkerError("The Dask client or its executor is closed. Pass an open one.")
         self._address = self._executor.scheduler.address
-        self.width = _await_workers(self._executor)
-        self._staffed = time.monotonic()
+        self.width = await_workers(self._executor)
+        self._deadline = math.inf
 
     def check(self) -> None:
         if threads := _threads(self._executor, self._address):
-            self.width, self._staffed = threads, time.monotonic()
-        elif time.monotonic() > self._staffed + PATIENCE_SECONDS:
+            self.width, self._deadline = threads, math.inf
+            return
+        self._deadline = min(self._deadline, time.monotonic() + PATIENCE_SECONDS)
+        if time.monotonic() > self._deadline:
             raise WorkerError(
                 f"The Dask scheduler at {self._address} lost all its workers, and none came back "
                 f"in {PATIENCE_SECONDS:g} s. Start some, and try again."
@@ -73,15 +68,17 @@ class Cluster(Processes):
     def _receive(self, future: Any) -> bytes | None:
         while True:
             try:
-                # A result that dies with its worker is computed again, if any worker is left.
                 reply = future.result(timeout=PATIENCE_SECONDS)
             except TimeoutError:
+                # A result that dies with its worker is computed again, if any worker is left.
+                self._deadline = 0
                 self.check()
                 continue
             except Exception as error:
                 raise self._failure(error) from error
             if isinstance(reply, str):
                 raise WorkerError(reply)
+            self._deadline = math.inf
             return reply
 
     def _failure(self, error: Exception) -> WorkerError:
@@ -133,7 +130,7 @@ def _threads(client: Any, address: str) -> int:
         raise _lost(address) from error
 
 
-def _await_workers(client: Any) -> int:
+def await_workers(client: Any) -> int:
     """The cluster's threads, once it has any."""
     address, end = client.scheduler.address, time.monotonic() + CONNECT_SECONDS
     while not (threads := _threads(client, address)):
@@ -144,45 +141,3 @@ def _await_workers(client: Any) -> int:
             )
         time.sleep(0.1)
     return threads
-
-
-@contextmanager
-def connected(address: str) -> Iterator[Any]:
-    """A client of a scheduler that has workers. Dask's own reports are kept off the terminal."""
-    if not (match := _ADDRESS.fullmatch(address)) or not 0 < int(match[1]) < 2**16:
-        raise WorkerError(
-            "A scheduler's address is HOST:PORT, tcp://HOST:PORT or tls://HOST:PORT, "
-            f"not {quoted(address)}."
-        )
-    try:
-        from distributed import Client
-        from distributed.versions import VersionMismatchWarning
-    except ImportError:
-        raise WorkerError(
-            "A scheduler needs Dask, which is not installed: pip install 'wlbviz[dask]'"
-        ) from None
-    with _without_logs(), warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
-        try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="wlbviz")
-        except Exception as error:
-            cause = "" if isinstance(error, OSError) else f" ({described(error)})"
-            raise WorkerError(
-                f"No Dask scheduler answers at {address}{cause}. Check the address, or start "
-                "one with: dask scheduler"
-            ) from None
-        try:
-            _await_workers(client)
-            yield client
-        finally:
-            with suppress(Exception):
-                client.close(timeout=1)
-
-
-@contextmanager
-def _without_logs() -> Iterator[None]:
-    before = logging.root.manager.disable
-    logging.disable(sys.maxsize)
-    try:
-        yield
-    finally:
-        logging.disable(before)
