@@ -19,3 +19,11 @@ def test_reweighting_for_new_data_moves_a_normal_mean_to_the_new_observation():
     )
     errors = np.sqrt(np.exp(new**2) * (1 + new**2) / theta.size)
     assert (abs(found.means[:, 0] - new) < 4 * errors).all()
+
+
+def test_the_error_of_an_effective_share_is_its_spread_between_samples():
+    repeats, weights = 400, np.random.default_rng(0).random((400, 1000))
+    shares, errors = np.transpose([accuracy.effective_share(row / row.sum()) for row in weights])
+    # For uniform weights, (E w)² ÷ E w² is 3/4.
+    assert abs(shares.mean() - 0.75) < 4.5 * shares.std() / np.sqrt(repeats)
+    assert errors.mean() == pytest.approx(shares.std(), rel=4.5 / np.sqrt(2 * repeats))
