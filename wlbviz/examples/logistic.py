@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from wlbviz.analysis import charts, contours, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, size_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import size_setting
 from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result

@@ -6,15 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts, sketches
-from wlbviz.analysis.bootstrap_example import (
-    Answer,
-    BootstrapExample,
-    Part,
-    judged,
-    normal_health,
-    size_setting,
-)
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import size_setting
+from wlbviz.analysis.corrections import Answer, Part, judged, normal_health
 from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Bootstrap, Caution, Result, Weighting
@@ -24,7 +19,7 @@ from wlbviz.models.markov import MarkovChain, Row, least_exit, passage_probabili
 from wlbviz.models.markov import passage_quantiles as passage
 from wlbviz.stats.adaptive import adapt
 from wlbviz.stats.arrays import Matrix, Vector
-from wlbviz.stats.diagnostics import Health, effective_size, health
+from wlbviz.stats.diagnostics import Health, effective_size
 from wlbviz.stats.distributions import Distribution, Sample, Tabulated
 from wlbviz.stats.importance import Weighted, resample, sir_weights
 from wlbviz.stats.streams import stream
@@ -132,7 +127,7 @@ class Markov(BootstrapExample[MarkovChain]):
         rows = [model.row(state) for state in range(5)]
         samples = [self._adapt(row, raw.estimates) if row.is_free else None for row in rows]
         shown = samples[self.row - 1]
-        weighting = Weighting(shown, health(shown.weights)) if shown else None
+        weighting = Weighting.of(shown) if shown else None
         return self._combine(rows, samples, self.draws, weighting)
 
     def _adapt(self, row: Row, estimates: Matrix) -> Weighted | None:

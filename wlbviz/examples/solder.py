@@ -6,8 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from wlbviz.analysis import charts, sketches
-from wlbviz.analysis.bootstrap_example import BootstrapExample, alpha_setting, size_setting
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart
+from wlbviz.analysis.common_settings import alpha_setting, size_setting
 from wlbviz.analysis.datasets import dataset
 from wlbviz.analysis.example import PAPER, draws_setting
 from wlbviz.analysis.problem import Quantity
