@@ -1,5 +1,10 @@
 export function render({model}) {
   const {wlb} = window
+  for (const el of document.querySelectorAll("[data-words]")) {
+    const write = () => wlb.write(el, model[el.dataset.words])
+    model.on(el.dataset.words, write)
+    write()
+  }
   const hear = () => wlb.hear(model.state)
   model.on("state", hear)
   hear()

@@ -41,15 +41,6 @@
     })
   }
 
-  // A live region is read out only if it stays in place while its contents change.
-  function write(el, html) {
-    const fresh = document.createElement("template")
-    fresh.innerHTML = html
-    const [old, next] = [el, fresh.content].map((node) => node.querySelector(".wlb-summary"))
-    if (old && next) old.replaceChildren(...next.childNodes)
-    else el.replaceChildren(fresh.content)
-  }
-
   async function start(afterShow) {
     const {alphas, points, pool} = await decode(byId("payload").textContent)
     const doc = new (Bokeh.require("document").Document)()

@@ -1,38 +1,25 @@
-
 // The Gallery as a Panel component.
 export function render({model, view}) {
-  const el = document.createElement("div")
-  el.className = `wlb-gallery wlb-${model.kind}`
+  // The page draws its own board before the session exists: see opening.js.
+  const given = model.kind === "board" && window.wlb?.board
+  const gallery = given || new LiveGallery(model.kind, document.createElement("div"))
   // Tagging puts the figures in the session's document without telling the server.
-  const gallery = new Gallery(el, (figures) => view.model.data.setv({tags: figures}, {sync: false}))
-  const listening = new AbortController()
+  gallery.adopt = (figures) => view.model.data.setv({tags: figures}, {sync: false})
+  gallery.adopt(gallery.cards.map((card) => card.figure))
 
-  function decorate() {
-    const {present, plot = 0, highlight} = document.documentElement.dataset
-    const board = model.kind === "board"
-    el.classList.toggle("wlb-solo", board && Boolean(present))
-    gallery.cards.forEach((card, i) => {
-      if (!card.el.querySelector(".wlb-save")) addSaveButtons(card)
-      card.el.classList.toggle("wlb-chosen", i === Number(plot))
-      card.el.classList.toggle("wlb-highlight", board && `${i}` === highlight)
-      matchGhosts(card)
-    })
+  function draw() {
+    if (gallery.el.isConnected) gallery.show(() => [JSON.parse(model.stencils), JSON.parse(model.cards)])
   }
 
+  // Plots that are out of sight wait, so that they never hold up the board or the controls.
   function show() {
-    if (el.isConnected) gallery.show(() => [JSON.parse(model.stencils), JSON.parse(model.cards)]).then(decorate)
+    if (gallery.isBoard || gallery.el.getBoundingClientRect().top < innerHeight - 20) draw()
+    else if (window.requestIdleCallback) requestIdleCallback(draw, {timeout: 2000})
+    else setTimeout(draw, 500)
   }
 
-  addEventListener("wlb:look", decorate, listening)
-  if (model.kind === "board") {
-    const pin = ({detail}) => gallery.enqueue(() => gallery.cards.forEach((card) => pinCard(card, detail)))
-    addEventListener("wlb:pin", pin, listening)
-  }
   model.on(["stencils", "cards"], show)
   model.on("after_render", show)
-  model.on("remove", () => {
-    listening.abort()
-    gallery.remove()
-  })
-  return el
+  model.on("remove", () => gallery.remove())
+  return given ? null : gallery.el
 }

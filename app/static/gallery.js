@@ -42,7 +42,7 @@ class Card {
     this.layers = this.figure.renderers
     this.pinned = null
     this.strokes = this.layers.map(({glyph}) => [glyph.line_width, glyph.line_dash].map((spec) => spec?.value ?? spec))
-    this.shown = []
+    this.look = null
     this.restyle()
     return true
   }
@@ -65,11 +65,15 @@ class Card {
     const {figure} = this
     if (card.caption !== this.card?.caption) this.words.innerHTML = card.caption
     this.card = card
-    for (const [[start, end, label], range, [axis]] of [
+    for (const [[start, end, label, ticks], range, [axis]] of [
       [card.x, figure.x_range, figure.below],
       [card.y, figure.y_range, figure.left],
     ]) {
       range.setv({start, end})
+      if (ticks) {
+        axis.ticker.ticks = ticks.map(([position]) => position)
+        axis.major_label_overrides = new Map(ticks)
+      }
       // Bokeh would read a column name between $$, \[ or \( as TeX.
       axis.axis_label = label.replace(/[$\\](?=[$[(])/g, "$&\u200b")
     }
@@ -84,11 +88,16 @@ class Card {
   }
 
   // Colours and sizes come from CSS variables, so that themes need no server.
+  // Returns whether the look has changed, in which case the card needs `draw`.
   restyle() {
     const {figure} = this
     const style = getComputedStyle(this.el)
     const variable = (name) => style.getPropertyValue(`--wlb-${name}`).trim()
     const scale = this.scale = Number(variable("scale")) || 1
+    const look = `${scale} ${variable("ink")}`
+    if (look === this.look) return false
+    this.look = look
+    this.shown = []
     const size = `${12.5 * scale}px`
     const [ink, muted] = [variable("muted"), variable("guide")]
     // A fixed margin keeps the frame still when tick labels change width.
@@ -113,6 +122,7 @@ class Card {
         glyph.fill_color = glyph.type === "Patch" ? colour : {value: colour}
       }
     })
+    return true
   }
 }
 
@@ -123,14 +133,11 @@ class Gallery {
     this.adopt = adopt
     this.cards = []
     this.queue = Promise.resolve()
-    this.restyle = () => this.enqueue(() => {
-      for (const card of this.cards) {
-        card.restyle()
-        card.shown = []
-        card.draw(card.card)
-      }
+    this.listening = new AbortController()
+    const restyle = () => this.enqueue(() => {
+      for (const card of this.cards) if (card.restyle()) card.draw(card.card)
     })
-    addEventListener("wlb:look", this.restyle)
+    addEventListener("wlb:look", restyle, this.listening)
   }
 
   enqueue(task) {
@@ -161,7 +168,7 @@ class Gallery {
   }
 
   remove() {
-    removeEventListener("wlb:look", this.restyle)
+    this.listening.abort()
     this.enqueue(() => this.cards.forEach((card) => card.unmount()))
   }
 }

@@ -6,6 +6,8 @@
     if (root.dataset[name]) options.set(name, root.dataset[name])
   }
   root.dataset.theme ||= matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"
+  // Fetched beside the scripts, so that text and plots are laid out once.
+  for (const weight of [400, 700]) document.fonts.load(`${weight} 1em Roboto`, "a α k̂").catch(() => {})
 
   // Browsers throttle history calls, and a dragged slider would trip that.
   let pending = null

@@ -16,7 +16,7 @@
 
   function showIntro(shown) {
     find(".intro").hidden = !shown
-    find(".board > [data-root-id]").inert = shown
+    find(".wlb-board").inert = shown
   }
 
   function pin(on) {
@@ -58,11 +58,12 @@
     },
   })
 
-  addEventListener("DOMContentLoaded", () => {
+  // The first state comes with the HTML, before the address is rewritten or a plot is drawn.
+  addEventListener("wlb:state", () => {
     find("[data-action=present]").ariaPressed = Boolean(root.dataset.present)
     // A link to particular settings goes straight to them.
     if (!location.search && !remembered("wlbviz:introduced")) showIntro(true)
-  })
+  }, {once: true})
 
   addEventListener("wlb:state", ({detail: before}) => {
     const {state} = wlb

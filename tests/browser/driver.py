@@ -41,6 +41,8 @@ def find_chromium():
 @contextmanager
 def chromium():
     flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    # A page that asks for something outside this machine fails, and reaches nobody.
+    flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE *localhost, EXCLUDE 127.0.0.1")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         try:
@@ -120,6 +122,8 @@ class Visitor:
         self.page.goto(url)
         expect(self.summary).to_be_visible()
         self.wait_for_plots()
+        # The plots come with the HTML, and the controls with the session.
+        expect(self.page.get_by_role("slider").first).to_be_attached()
         return self
 
     def wait_for_plots(self):

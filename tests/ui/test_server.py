@@ -15,12 +15,14 @@ from tornado.httpclient import HTTPClientError
 from tests.browser import driver
 from tests.ui.client import Client, fetch, until
 from wlbviz.errors import InputError
+from wlbviz.examples import find
 from wlbviz.ui import server
 from wlbviz.ui.explorer import Explorer
 from wlbviz.ui.gallery import Gallery
 from wlbviz.ui.origins import Origins
 from wlbviz.ui.page import Page
 from wlbviz.ui.runner import Runner
+from wlbviz.ui.scenes import scene_for
 
 
 @asynccontextmanager
@@ -43,10 +45,26 @@ def test_the_health_route_answers_without_making_a_session(prefix):
             assert json.loads((await fetch(f"{url}/health")).body)["status"] == "ok"
             assert (await fetch(f"{url}/health", method="HEAD")).code == 200
             assert app.get_sessions() == []
-            await fetch(f"{url}/")
+            client = await Client().open(f"{url}/")
             assert len(app.get_sessions()) == 1
+            await client.close()
 
     asyncio.run(scenario())
+
+
+def test_the_html_holds_the_opening_scene_and_makes_no_session():
+    async def scenario():
+        async with running() as (app, url):
+            response = await fetch(f"{url}/?example=bod&alpha=1.2&%3C/script%3E=1")
+            assert app.get_sessions() == []
+            return response.body.decode()
+
+    html = asyncio.run(scenario())
+    opening = json.loads(re.search(r'id="opening">(.*?)</script>', html, re.DOTALL)[1])
+    scene = scene_for(find("bod")({"alpha": 1.2}))
+    assert opening["cards"] == json.loads(scene.board.cards)
+    assert scene.summary in html
+    assert html.count("</script>") == len(re.findall("<script[ >]", html))
 
 
 def test_a_prefix_without_its_last_slash_keeps_the_query():

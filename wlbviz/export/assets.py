@@ -24,7 +24,7 @@ def shared_files() -> dict[str, str]:
     )
     return {
         BOKEH: files("bokeh").joinpath(f"server/static/js/{BOKEH}").read_text(encoding="utf-8"),
-        SCRIPT: f"{static('gallery.js')};\n{static('export.js')}",
+        SCRIPT: ";\n".join(map(static, ("gallery.js", "words.js", "export.js"))),
         STYLE: colours + "".join(static(f"{sheet}.css") for sheet in _SHEETS),
         HOST: static("export-host.js"),
     }

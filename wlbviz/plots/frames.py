@@ -14,6 +14,7 @@ import numpy as np
 from wlbviz.analysis.charts import Axis, Chart, Layer
 from wlbviz.plots import markup
 from wlbviz.plots.stencils import Shape, stencil
+from wlbviz.plots.ticks import log_ticks
 from wlbviz.stats.arrays import Vector
 
 GAP = 2**16 - 1
@@ -39,9 +40,16 @@ def frame(charts: Sequence[Chart]) -> Frame:
 
 
 def _card(chart: Chart) -> dict[str, Any]:
-    x, y = ([float(axis.low), float(axis.high), axis.label] for axis in (chart.x, chart.y))
+    x, y = _axis(chart.x), _axis(chart.y)
     layers = [_layer(layer, chart) for layer in chart.layers]
     return {"caption": markup.caption(chart), "x": x, "y": y, "layers": layers}
+
+
+def _axis(axis: Axis) -> list[Any]:
+    low, high = float(axis.low), float(axis.high)
+    # These follow the range, so in the stencil they would have the figure rebuilt.
+    ticks = log_ticks(low, high) if axis.log and not axis.ticks else None
+    return [low, high, axis.label, ticks]
 
 
 def _layer(layer: Layer, chart: Chart) -> dict[str, Any]:

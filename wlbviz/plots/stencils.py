@@ -103,10 +103,10 @@ def _finish(figure: Any, shape: Shape) -> None:
         (shape.x, figure.below[0], figure.center[0]),
         (shape.y, figure.left[0], figure.center[1]),
     ):
-        if wanted.ticks:
+        if wanted.ticks or wanted.log:
             axis.ticker = FixedTicker(ticks=[position for position, _ in wanted.ticks])
             axis.major_label_overrides = dict(wanted.ticks)
-        elif not wanted.log:
+        else:
             axis.ticker = BasicTicker(desired_num_ticks=5, min_interval=int(wanted.whole))
         axis.update(visible=not wanted.hidden, minor_tick_line_color=None, major_tick_in=0)
         axis.update(axis_label_text_font=FONT, major_label_text_font=FONT, major_tick_out=4)

@@ -1,11 +1,14 @@
 """The page's style sheets and scripts."""
 
 from functools import cache
+from typing import Any
 
 import panel as pn
 
 from wlbviz.plots.prose import prose
 from wlbviz.resources import shipped
+
+GALLERY_SCRIPTS = ("gallery.js", "ghosts.js", "snapshot.js", "live-gallery.js")
 
 
 @cache
@@ -19,8 +22,8 @@ def shipped_text(name: str) -> str:
     return prose(shipped("app", f"{name}.md").read_text(encoding="utf-8"))
 
 
-def text_pane(*sheets: str, html: str = "") -> pn.pane.HTML:
-    """HTML under some of our style sheets. A shadow root needs its own copy."""
+def text_pane(*sheets: str, html: Any = "") -> pn.pane.HTML:
+    """HTML, or a parameter that holds it, under style sheets. A shadow root needs its own copy."""
     return pn.pane.HTML(
         html,
         stylesheets=[asset(f"{sheet}.css") for sheet in ("text", *sheets)],

@@ -1,6 +1,5 @@
 """The sections below the main plots. They catch up when in sight, or once the controls rest."""
 
-from collections.abc import Collection
 from typing import Any
 
 import panel as pn
@@ -11,6 +10,7 @@ from wlbviz.plots import markup
 from wlbviz.plots.frames import frame
 from wlbviz.plots.sweep import sweep_charts
 from wlbviz.ui.assets import text_pane
+from wlbviz.ui.bridge import Bridge
 from wlbviz.ui.explorer import Explorer
 from wlbviz.ui.gallery import Gallery
 from wlbviz.ui.runner import Job, Runner
@@ -26,7 +26,7 @@ REST = 3.0
 class DetailSections:
     """The example's own pictures, the comparison tables and the lesson."""
 
-    def __init__(self, explorer: Explorer) -> None:
+    def __init__(self, explorer: Explorer, bridge: Bridge) -> None:
         self._explorer = explorer
         self._in_sight = False
         self._shown: type | None = None
@@ -35,10 +35,11 @@ class DetailSections:
         self.lesson = pn.Column(sizing_mode="stretch_width")
         self._runner = Runner(self._refuse)
         explorer.param.watch(lambda _: self._request(), "scene", onlychanged=False)
+        bridge.when_seen(SECTIONS, self._notice_sight)
 
-    def notice_sight(self, sections: Collection[str]) -> None:
-        was, self._in_sight = self._in_sight, bool(set(sections) & SECTIONS)
-        if self._in_sight and not was:
+    def _notice_sight(self, in_sight: bool) -> None:
+        self._in_sight = in_sight
+        if in_sight:
             self._request()
 
     def close(self) -> None:
@@ -70,7 +71,7 @@ class DetailSections:
 class SweepSection:
     """The α sweep. It takes seconds, so it runs only while it is in sight."""
 
-    def __init__(self, explorer: Explorer) -> None:
+    def __init__(self, explorer: Explorer, bridge: Bridge) -> None:
         self._explorer = explorer
         self._in_sight = False
         self._key: Any = None
@@ -87,10 +88,11 @@ class SweepSection:
         )
         self._runner = Runner(self._say, self._say)
         explorer.param.watch(lambda _: self._refresh(), "scene", onlychanged=False)
+        bridge.when_seen({"sweep"}, self._notice_sight)
 
-    def notice_sight(self, sections: Collection[str]) -> None:
-        was, self._in_sight = self._in_sight, "sweep" in sections
-        if self._in_sight and not was:
+    def _notice_sight(self, in_sight: bool) -> None:
+        self._in_sight = in_sight
+        if in_sight:
             self._refresh()
 
     def close(self) -> None:

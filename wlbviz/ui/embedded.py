@@ -7,8 +7,8 @@ from panel.viewable import Viewer
 
 from wlbviz.analysis.example import Example
 from wlbviz.plots.palette import css_variables
-from wlbviz.ui.assets import asset
-from wlbviz.ui.explorer import Explorer
+from wlbviz.ui.assets import asset, text_pane
+from wlbviz.ui.explorer import WORDS, Explorer
 from wlbviz.ui.scenes import checked
 
 
@@ -18,7 +18,7 @@ class LiveView(Viewer):
         explorer = Explorer(checked(example), plots=plots)
         explorer.board.height = 640
         explorer.start()
-        parts = (explorer.heading, explorer.progress, explorer.notice, explorer.summary)
+        parts = [text_pane("summary", html=explorer.param[name]) for name in WORDS]
         self._layout = pn.Row(
             pn.Column(explorer.controls, width=230),
             pn.Column(*parts, explorer.board, sizing_mode="stretch_width", styles={"gap": "6px"}),

@@ -9,19 +9,24 @@ import param
 from wlbviz.analysis.example import Example
 from wlbviz.errors import InputError
 from wlbviz.plots import markup
-from wlbviz.ui.assets import text_pane
 from wlbviz.ui.controls import Controls
 from wlbviz.ui.gallery import Gallery
 from wlbviz.ui.runner import Job, Runner
 from wlbviz.ui.scenes import QUICK_WORK, Scene, next_scene, scene_for, settle
 
 KEPT = "The plots keep the last settings that worked."
+WORDS = ("heading", "progress", "notice", "summary")
+"""The explorer's parameters that hold HTML, from the top of the view down."""
 
 
 class Explorer(param.Parameterized):
     """Turns the controls into scenes. Other parts of the page watch `scene`."""
 
     scene = param.ClassSelector(class_=Scene, doc="What is drawn now.")
+    heading = param.String()
+    progress = param.String()
+    notice = param.String()
+    summary = param.String()
 
     def __init__(
         self,
@@ -31,7 +36,7 @@ class Explorer(param.Parameterized):
         compact: bool = False,
         plots: Sequence[str] = (),
     ) -> None:
-        super().__init__()
+        super().__init__(heading=markup.heading(example), notice=markup.notices(notices))
         self.example = example
         """The last settings that worked."""
         self.controls = Controls(
@@ -39,10 +44,6 @@ class Explorer(param.Parameterized):
         )
         self._plots = tuple(plots)
         self.board = Gallery("board")
-        self.heading = text_pane("summary", html=markup.heading(example))
-        self.summary = text_pane("summary")
-        self.notice = text_pane("summary")
-        self.progress = text_pane("summary")
         self._runner = Runner(self._refuse, self.show_progress)
         self._opening_notices = list(notices)
         self.controls.load(example)
@@ -68,7 +69,7 @@ class Explorer(param.Parameterized):
         self._runner.cancel()
 
     def show_progress(self, status: str) -> None:
-        self.progress.object = f'<p class="wlb-progress">{escape(status)}</p>' if status else ""
+        self.progress = f'<p class="wlb-progress">{escape(status)}</p>' if status else ""
 
     def _request(self) -> None:
         good, wanted, last = self.example, self.controls.wanted(), self.scene
@@ -84,8 +85,8 @@ class Explorer(param.Parameterized):
         if type(scene.example) is not type(self.example):
             return  # The visitor has picked another example since.
         self.example = scene.example
-        self.heading.object = markup.heading(scene.example)
-        self.summary.object = scene.summary
+        self.heading = markup.heading(scene.example)
+        self.summary = scene.summary
         self.board.draw(scene.board)
         self.controls.follow(scene.example, refused)
         self._announce([f"{message} {KEPT}" for message in dict.fromkeys(refused.values())])
@@ -95,7 +96,7 @@ class Explorer(param.Parameterized):
         self._announce([f"{message} {KEPT}" if self.scene else message])
 
     def _announce(self, messages: list[str]) -> None:
-        self.notice.object = markup.notices([*self._opening_notices, *messages])
+        self.notice = markup.notices([*self._opening_notices, *messages])
         self._opening_notices = []
 
 

@@ -1,20 +1,20 @@
 """A grid of live charts."""
 
 import param
-from panel.custom import JSComponent
 
 from wlbviz.plots.frames import Frame
-from wlbviz.ui.assets import asset
+from wlbviz.ui.assets import GALLERY_SCRIPTS, asset
+from wlbviz.ui.component import PlainComponent
 
 
-class Gallery(JSComponent):
+class Gallery(PlainComponent):
     """The figures live in the browser alone. The server holds only the latest frame."""
 
     kind = param.String("strip", doc="The grid's layout: a class in gallery.css.")
     stencils = param.String("[]")
     cards = param.String("[]")
 
-    _esm = "".join(map(asset, ("gallery.js", "ghosts.js", "snapshot.js", "gallery-view.js")))
+    _esm = "".join(map(asset, (*GALLERY_SCRIPTS, "gallery-view.js")))
     _stylesheets = [asset("text.css"), asset("gallery.css")]  # noqa: RUF012
 
     def __init__(self, kind: str) -> None:

@@ -25,6 +25,19 @@ class Link:
     options: Mapping[str, str]
     notices: Sequence[str]
 
+    @property
+    def compact(self) -> bool:
+        return "embed" in self.options
+
+    @property
+    def plots(self) -> tuple[str, ...]:
+        return tuple(self.options["plots"].split(",")) if "plots" in self.options else ()
+
+
+def read_arguments(arguments: Mapping[str, Sequence[bytes]]) -> Link:
+    """A name given twice has its values joined, so `counts=1&counts=2&counts=3` is a list."""
+    return read_link({k: b",".join(v).decode(errors="replace") for k, v in arguments.items()})
+
 
 def read_link(query: Mapping[str, str]) -> Link:
     """Load what is good in a link, and name the rest."""

@@ -6,9 +6,13 @@ from importlib.metadata import version
 from typing import Any
 
 from bokeh.server.urls import per_app_patterns
-from panel.io.server import WSHandler
+from bokeh.util.token import generate_jwt_token, generate_session_id
+from panel.io.resources import Resources, bundle_resources
+from panel.io.server import DocHandler, WSHandler
 from tornado.web import RequestHandler
 
+from wlbviz.ui import shell
+from wlbviz.ui.links import read_arguments
 from wlbviz.words import quoted
 
 _VERSION = version("wlbviz")
@@ -27,6 +31,28 @@ class Health(RequestHandler):
         self.write(report)
 
     head = get
+
+
+class _Page(DocHandler):
+    """Sends the HTML at once. The websocket builds the session, in whichever process it reaches."""
+
+    async def get(self, *args: Any, **kwargs: Any) -> None:
+        app, arguments = self.application, self.request.arguments
+        # Panel adds a prefix's missing slash.
+        if "origins" not in self.settings or self.request.path == app.prefix:
+            await super().get(*args, **kwargs)  # type: ignore[misc]
+            return
+        signing: dict[str, Any] = {"secret_key": app.secret_key, "signed": app.sign_sessions}
+        token = generate_jwt_token(
+            generate_session_id(**signing),
+            extra_payload={"arguments": arguments},
+            expiration=app.session_token_expiration,
+            **signing,
+        )
+        scripts, _ = bundle_resources([], Resources.from_bokeh(app.resources()))
+        variables = shell.variables(read_arguments(arguments))
+        self.set_header("Cache-Control", "no-store")  # The token expires.
+        self.write(shell.template().render(variables, bokeh_js=scripts, doc={"token": token}))
 
 
 class _Socket(WSHandler):
@@ -50,8 +76,9 @@ class _Socket(WSHandler):
         return self.settings["origins"].allow(origin, self.request.host)
 
 
-def guard_sockets() -> None:
-    """Have servers built from now on ask their `origins` setting. Bokeh takes only a fixed list."""
+def replace_handlers() -> None:
+    """Give servers built from now on our handlers. Those without `origins` behave as before."""
+    ours = {"/ws": _Socket, "/?": _Page}
     per_app_patterns[:] = [
-        ("/ws", _Socket) if route[0] == "/ws" else route for route in per_app_patterns
+        (route[0], ours[route[0]]) if route[0] in ours else route for route in per_app_patterns
     ]

@@ -1,5 +1,6 @@
 """The web server."""
 
+import asyncio
 import errno
 import gc
 import os
@@ -12,18 +13,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
-from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 from threadpoolctl import threadpool_limits
 from tornado.process import task_id
+from tornado.websocket import WebSocketClosedError
 
 from wlbviz.errors import InputError
 from wlbviz.examples import catalogue
 from wlbviz.ui import runner
 from wlbviz.ui.lifeline import STOP_SIGNALS, Lifeline
 from wlbviz.ui.origins import Origins
+from wlbviz.ui.overheads import trim_overheads
 from wlbviz.ui.page import open_page
-from wlbviz.ui.routes import Health, guard_sockets
+from wlbviz.ui.routes import Health, replace_handlers
 from wlbviz.ui.scenes import scene_for
 from wlbviz.words import quoted
 
@@ -49,13 +51,14 @@ def serve(
     port = _free_port(address, PORTS if port is None else [port])
     prefix = _tidy_prefix(prefix)
     allowed = Origins(address, port, origins)
-    _trim_overheads()
+    trim_overheads()
     _warm_up()
 
     lifeline = Lifeline() if processes > 1 else None
     # With several processes this forks, and only the workers return.
     server = build(port, address, prefix, allowed, num_procs=processes)
     loop = server.io_loop
+    loop.asyncio_loop.set_exception_handler(_report)
     if lifeline:
         lifeline.follow(loop, loop.stop)
     for number in STOP_SIGNALS:
@@ -70,7 +73,7 @@ def serve(
 
 def build(port: int, address: str, prefix: str, origins: Origins, **options: Any) -> Any:
     """A server that listens but is not started. The options are Bokeh's."""
-    guard_sockets()
+    replace_handlers()
     return pn.io.server.get_server(
         {"/": _local_page},
         port=port,
@@ -85,10 +88,16 @@ def build(port: int, address: str, prefix: str, origins: Origins, **options: Any
 
 
 def _local_page() -> pn.Template:
-    # Panel points style sheets at its CDN until it writes the HTML, which another process may do.
+    # Panel points style sheets at its CDN until it writes the HTML, which `routes` does for it.
     if document := pn.state.curdoc:
         document.template_variables["dist_url"] = LOCAL_DIST
     return open_page()
+
+
+def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    # Panel abandons part of a message if its visitor leaves while it is being sent.
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def _tidy_prefix(prefix: str) -> str:
@@ -127,15 +136,6 @@ def _free_port(address: str, candidates: Sequence[int]) -> int:
                     f"Cannot listen on {quoted(address)}, port {port}: {reason}."
                 ) from None
     raise InputError(f"Port {candidates[-1]} is in use. Choose another with --port.")
-
-
-def _trim_overheads() -> None:
-    """Turn off unused work that takes a quarter of the event loop's time for each change."""
-    # Panel probes for missing attributes, and Bokeh searches for a spelling hint each time.
-    settings.perform_error_diagnostics.set_value(False)
-    # These feed Panel's busy indicator, which the page does not have.
-    for hook in ("_add_busy_event", "_remove_busy_event"):
-        setattr(type(pn.state), hook, lambda *_: None)
 
 
 def _warm_up() -> None:

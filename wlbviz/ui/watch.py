@@ -24,7 +24,7 @@ class Watch:
         self._example: type | None = None
         self._playing = self._in_sight = False
         self._runner = Runner(self._say)
-        bridge.when("sight", self._notice_sight)
+        bridge.when_seen({"watch"}, self._notice_sight)
         bridge.when("watch-stage", self._start)
         bridge.when("watch-restart", lambda _: self._start(self._stage))
         bridge.when("watch-step", self._step)
@@ -47,11 +47,10 @@ class Watch:
         elif self._in_sight:
             self._request()
 
-    def _notice_sight(self, sections: str) -> None:
-        was, self._in_sight = self._in_sight, "watch" in sections.split()
-        if was != self._in_sight:
-            self._playing &= self._in_sight
-            self._request()
+    def _notice_sight(self, in_sight: bool) -> None:
+        self._in_sight = in_sight
+        self._playing &= in_sight
+        self._request()
 
     def _start(self, stage: str) -> None:
         if stage in STAGES and self._length(stage):

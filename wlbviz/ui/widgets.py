@@ -8,6 +8,18 @@ import param
 
 from wlbviz.analysis.settings import Size, as_text
 
+KINDS = (
+    pmui.AutocompleteInput,
+    pmui.Button,
+    pmui.DiscreteSlider,
+    pmui.FloatSlider,
+    pmui.IntSlider,
+    pmui.Select,
+    pmui.TextAreaInput,
+    pmui.TextInput,
+)
+"""Every Material widget in use. The server tells browsers of no others."""
+
 _SLIDER_SX = {
     "& .MuiFormLabel-root": {"fontSize": "0.85rem", "color": "var(--wlb-ink)"},
     "& .MuiSlider-root, &.MuiSlider-root": {"padding": "11px 0", "marginBottom": 0},

@@ -1,0 +1,27 @@
+// A gallery that follows the page's buttons: saving, pinning, presenting and the guide's highlight.
+class LiveGallery extends Gallery {
+  constructor(kind, el) {
+    super(el, () => {})
+    this.isBoard = kind === "board"
+    el.className = `wlb-gallery wlb-${kind}`
+    addEventListener("wlb:look", () => this.decorate(), this.listening)
+    if (!this.isBoard) return
+    const pin = ({detail}) => this.enqueue(() => this.cards.forEach((card) => pinCard(card, detail)))
+    addEventListener("wlb:pin", pin, this.listening)
+  }
+
+  decorate() {
+    const {present, plot = 0, highlight} = document.documentElement.dataset
+    this.el.classList.toggle("wlb-solo", this.isBoard && Boolean(present))
+    this.cards.forEach((card, i) => {
+      if (!card.el.querySelector(".wlb-save")) addSaveButtons(card)
+      card.el.classList.toggle("wlb-chosen", i === Number(plot))
+      card.el.classList.toggle("wlb-highlight", this.isBoard && `${i}` === highlight)
+      matchGhosts(card)
+    })
+  }
+
+  show(read) {
+    return super.show(read).then(() => this.decorate())
+  }
+}
