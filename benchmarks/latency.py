@@ -1,12 +1,12 @@
 """From a key press on the α slider to painted plots, beside a plain Bokeh server page."""
 
-import sys
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from benchmarks.timing import compare
+from benchmarks.yardstick import running
 from tests.browser import driver
 from wlbviz.analysis.example import CORE
 from wlbviz.examples import catalogue
@@ -14,6 +14,7 @@ from wlbviz.examples import catalogue
 CORE_IDS = tuple(example.id for example in catalogue() if example.group == CORE)
 ROUNDS = 4
 PRESSES = 7
+FIRST_SEED = 100
 
 # Timed inside the page: from keydown to the end of the last repaint that it causes.
 WATCH = """() => {
@@ -39,9 +40,8 @@ WATCH = """() => {
 def press_times(page: Any, url: str) -> float:
     """The median seconds over some presses, each to a value of α that is new to the server."""
     page.goto(url)
-    page.locator(".wlb-summary").wait_for()
-    page.wait_for_timeout(2000)
     page.get_by_role("slider").first.focus()
+    page.wait_for_timeout(2000)
     times = []
     for press in range(1, PRESSES + 1):
         page.evaluate(WATCH)
@@ -51,17 +51,20 @@ def press_times(page: Any, url: str) -> float:
     return float(np.median(times))
 
 
-def main(examples: Sequence[str] = CORE_IDS) -> None:
+def main(examples: Sequence[str] = CORE_IDS, rounds: int = ROUNDS) -> None:
     with driver.chromium() as browser, driver.serving() as app:
         page = browser.new_page(viewport=driver.PROJECTOR)
         for example in examples:
-            port = driver.free_port()
-            command = [sys.executable, "-m", "benchmarks.plain_bokeh", example, str(port)]
-            with driver.listening(command, port) as plain:
-                ours, theirs = [], []
-                for seed in range(ROUNDS):
-                    ours.append(
-                        press_times(page, f"{app.url}/?example={example}&alpha=1&seed={seed}")
-                    )
-                    theirs.append(press_times(page, plain.url))
-            compare(f"{example} ÷ plain Bokeh", ours, theirs, "target: at most 2")
+            with (
+                running("plain_bokeh", example, "at-once") as plain,
+                running("plain_bokeh", example, "nagle") as default,
+            ):
+                # Each round has a seed of its own, and none is the one that the server warms up on.
+                link = f"{app.url}/?example={example}&alpha=1&seed="
+                times = [
+                    [press_times(page, url) for url in (f"{link}{seed}", plain.url, default.url)]
+                    for seed in range(FIRST_SEED, FIRST_SEED + rounds)
+                ]
+            ours, theirs, with_nagle = zip(*times, strict=True)
+            compare(f"{example} ÷ plain Bokeh", ours, theirs, "target: at most 1.5")
+            compare("  with Nagle's algorithm left on in Bokeh", ours, with_nagle, "no target")

@@ -1,6 +1,6 @@
 """The yardstick for latency: a plain Bokeh server page with our marks and no statistics.
 
-It flips between two sets of arrays, computed beforehand. Usage: EXAMPLE PORT.
+It flips between two sets of arrays, computed beforehand. Usage: EXAMPLE at-once|nagle PORT.
 """
 
 import sys
@@ -13,6 +13,7 @@ from bokeh.models import ColumnDataSource, Div, Slider
 from bokeh.plotting import figure
 from bokeh.server.server import Server
 
+from benchmarks.yardstick import PLOT, send_at_once
 from wlbviz.analysis.charts import Chart, Layer
 from wlbviz.examples import find
 from wlbviz.plots.board import board_charts
@@ -39,10 +40,7 @@ def build(document: Document, states: list[list[Chart]]) -> None:
     plots, sources = [], []
     for chart in states[0]:
         plot = figure(
-            width=515,
-            height=240,
-            tools="",
-            toolbar_location=None,
+            **PLOT,
             x_range=(chart.x.low, chart.x.high),
             y_range=(chart.y.low, chart.y.high),
             y_axis_type="log" if chart.y.log else "linear",
@@ -70,5 +68,7 @@ def build(document: Document, states: list[list[Chart]]) -> None:
 if __name__ == "__main__":
     examples = [find(sys.argv[1])({"alpha": alpha}) for alpha in (1.4, 1.6)]
     states = [board_charts(example, example.run()) for example in examples]
-    server = Server(lambda d: build(d, states), address="127.0.0.1", port=int(sys.argv[2]))
+    if sys.argv[2] != "nagle":
+        send_at_once()
+    server = Server(lambda d: build(d, states), address="127.0.0.1", port=int(sys.argv[3]))
     server.run_until_shutdown()
