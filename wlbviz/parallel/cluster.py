@@ -76,6 +76,8 @@ class Cluster(Processes):
                 continue
             except Exception as error:
                 raise self._failure(error) from error
+            # A traceback that a notebook keeps would otherwise hold it on the cluster.
+            future.release()
             if isinstance(reply, str):
                 raise WorkerError(reply)
             self._deadline = math.inf
