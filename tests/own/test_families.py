@@ -8,7 +8,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
-from wlbviz.analysis import lessons
+from wlbviz.analysis import cautions, lessons
 from wlbviz.errors import InputError
 from wlbviz.own.example import own_example
 from wlbviz.own.reader import read_table
@@ -167,6 +167,13 @@ def test_cluster_weights_give_the_cluster_robust_standard_error():
     assert sd == pytest.approx(theirs.bse["Intercept"], rel=4 / np.sqrt(2 * DRAWS))
     assert briefs(result)[0] == "Weights by cluster: use the raw draws"
     assert not any("Correct it" in caution.text for caution in result.cautions)
+
+
+def test_a_grid_that_was_never_tried_earns_no_caution():
+    x = np.linspace(0, 1, 1600)
+    result = made({"x": x, "y": np.random.default_rng(0).poisson(1 + x)}, "y ~ x", "poisson").run()
+    (missing,) = (c for c in cautions.general(result, True) if "integrate" in c.text)
+    assert missing not in result.cautions
 
 
 @pytest.mark.parametrize("weights", [{"cluster": "g"}, {"block": 2}])

@@ -1,7 +1,6 @@
 """The WLB pipeline around a user's own Python functions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from numbers import Integral
 from typing import Any, ClassVar
 from uuid import uuid4
@@ -16,6 +15,7 @@ from wlbviz.analysis.example import draws_setting
 from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.analysis.result import Bootstrap, Caution, Result
 from wlbviz.errors import InputError
+from wlbviz.own import moot
 from wlbviz.own.custom_model import CustomModel
 from wlbviz.own.estimator import Estimator
 from wlbviz.parallel.spread import spread
@@ -107,11 +107,7 @@ class CustomExample(BootstrapExample[CustomModel]):
 
     def compute(self) -> Result:
         result = super().compute()
-        if result.raw.problem.model.mle.size == 1:
-            return result
-        # Quadrature was never tried, so its absence says nothing about the posterior's shape.
-        kept = tuple(c for c in result.cautions if c.brief != "No true posterior")
-        return replace(result, cautions=kept)
+        return result if self.model().mle.size == 1 else moot.without_missing_truth(result)
 
     def pictures(self, result: Result) -> Sequence[Chart]:
         return ()

@@ -2,7 +2,6 @@
 
 import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,7 +17,7 @@ from wlbviz.models.base import Model
 from wlbviz.models.glm import Binomial, Poisson
 from wlbviz.models.linear import Autoregression, LinearRegression
 from wlbviz.models.priors import with_normal_priors
-from wlbviz.own import doubts, families, pictures, truth
+from wlbviz.own import doubts, families, moot, pictures, truth
 from wlbviz.own.specification import Specification
 from wlbviz.own.syntax import Node
 from wlbviz.own.table import Table
@@ -163,12 +162,9 @@ class OwnExample(BootstrapExample[Model]):
 
     def compute(self) -> Result:
         result = super().compute()
-        # General advice misleads when the raw draws are meant to differ, or no grid was tried.
-        robust = self._units() or any(c.brief == doubts.WRONG for c in result.cautions)
-        moot = ("Raw WLB",) * bool(robust) + ("No true posterior",) * (not self._integrable())
-        return replace(
-            result, cautions=tuple(c for c in result.cautions if not c.brief.startswith(moot))
-        )
+        if self._units() or any(c.brief == doubts.WRONG for c in result.cautions):
+            result = moot.without_raw_gap(result)
+        return result if self._integrable() else moot.without_missing_truth(result)
 
     def pictures(self, result: Result) -> list[Chart]:
         return [
