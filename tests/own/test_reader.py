@@ -132,7 +132,7 @@ def test_a_typo_is_named_when_its_column_is_used(row, typo):
     lines[row - 1] = f"e,{typo}"
     table = read_table("\n".join(lines))
     assert len(table.column("group")) == 4
-    with pytest.raises(InputError, match=f"'height', row {row}: '{typo}'"):
+    with pytest.raises(InputError, match=f"“height”, row {row}: “{typo}”"):
         table.column("height")
 
 
@@ -141,27 +141,27 @@ def test_a_typo_is_named_when_its_column_is_used(row, typo):
     [("x\ty\n1,234\t1", 1234, 1.234), ("x;y\n1.234;1", 1.234, 1234)],
 )
 def test_an_ambiguous_number_needs_the_decimal_option(text, point, comma):
-    with pytest.raises(InputError, match=r"row 2: '1.234' could be 1.234 or 1234.*--decimal"):
+    with pytest.raises(InputError, match=r"row 2: “1.234” could be 1.234 or 1234.*--decimal"):
         read_table(text).column("x")
     assert read_table(text, decimal=".").column("x").item() == point
     assert read_table(text, decimal=",").column("x").item() == comma
 
 
 def test_mixed_decimal_marks_name_the_odd_cell():
-    with pytest.raises(InputError, match=r"row 3: '2\.5' is not a number with a decimal comma"):
+    with pytest.raises(InputError, match=r"row 3: “2\.5” is not a number with a decimal comma"):
         read_table("x;y\n1,5;1\n2.5;2\n3,5;3").column("x")
 
 
 def test_changes_and_skipped_rows_are_noted():
     notes = " ".join(read_table("Trial\ng,n\nLow,1\nlow,2\nNA,3\nTotal,6").notes)
-    for fact in ("row 1 ('Trial')", "row 6 ('Total 6')", "'low' as 'Low'", "missing: 'NA'"):
+    for fact in ("row 1 (“Trial”)", "row 6 (“Total 6”)", "“low” as “Low”", "missing: “NA”"):
         assert fact in notes
 
 
 def test_western_accents_are_read_and_the_guess_is_shown():
     table = read_table("Größe;année\n1;2".encode("cp1252"))
     assert list(table.frame) == ["Größe", "année"]
-    assert "'Größe' in cp1252" in table.notes[0]
+    assert "“Größe” in cp1252" in table.notes[0]
 
 
 @pytest.mark.parametrize(("name", "page"), [("доза", "cp1251"), ("długość", "cp1250")])
@@ -177,7 +177,7 @@ def test_a_workbook_gives_the_clean_table_and_its_row_numbers():
     table = read_table(xlsx([["Cover"]], [[], ["Trial"], [None, *GROWTH], *rows]))
     assert contents(table) == GROWTH
     assert list(table.frame.index) == [4, 5, 6, 7]
-    assert "'S2'" in table.how
+    assert "“S2”" in table.how
 
 
 def test_a_decimal_mark_applies_to_a_workbooks_text_but_not_its_numbers():

@@ -15,12 +15,12 @@ def test_a_column_is_found_despite_case_and_stray_spaces():
 def test_names_that_differ_only_in_case_must_be_typed_exactly():
     table = Table.from_frame({"ab": [1], "AB": [2]})
     assert table.column("AB").item() == 2
-    with pytest.raises(InputError, match="'ab' or 'AB'"):
+    with pytest.raises(InputError, match="“ab” or “AB”"):
         table.column("Ab")
 
 
 def test_a_mistyped_name_gets_a_suggestion():
-    with pytest.raises(InputError, match="Did you mean 'height'"):
+    with pytest.raises(InputError, match="Did you mean “height”"):
         Table.from_frame({"dose": [1], "height": [2]}).column("hieght")
 
 
@@ -49,7 +49,7 @@ def test_declared_categories_stay_labels():
 def test_a_bad_cell_is_named_only_when_its_column_is_used(cell):
     table = Table.from_frame({"x": [1, 2, cell], "y": [1, 2, 3]})
     assert table.column("y").sum() == 6
-    with pytest.raises(InputError, match=f"'x', row 3: '{cell}'"):
+    with pytest.raises(InputError, match=f"“x”, row 3: “{cell}”"):
         table.column("x")
 
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wlbviz.own.numerals import BLANKS, DASHES, MISSING, Cell, is_number, number, quoted, tidy
+from wlbviz.own.numerals import BLANKS, DASHES, MISSING, Cell, is_number, number, tidy
+from wlbviz.words import quoted
 
 MARK_NAMES = {".": "point", ",": "comma"}
-DECIMAL_FIX = "set the decimal mark to '.' or ',' (--decimal, or decimal= in Python)"
+DECIMAL_FIX = "set the decimal mark to “.” or “,” (--decimal, or decimal= in Python)"
 
 _TRUTH = {"true": 1.0, "false": 0.0}
 _GAPS = {form for gap in MISSING for form in (gap, gap.upper(), gap.title())} | {"NaN"}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from charset_normalizer import from_bytes
 
 from wlbviz.errors import InputError
-from wlbviz.own.numerals import quoted
+from wlbviz.words import quoted
 
 ENCODING_FIX = (
     "set the encoding, such as cp1250, cp1251 or cp1252 (--encoding, or encoding= in Python), "

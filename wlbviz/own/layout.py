@@ -8,7 +8,8 @@ from itertools import product, zip_longest
 
 from wlbviz.errors import InputError
 from wlbviz.own.limits import SPARE_ROWS, check_shape
-from wlbviz.own.numerals import Cell, is_number, is_word, number, quoted, tidy
+from wlbviz.own.numerals import Cell, is_number, is_word, number, tidy
+from wlbviz.words import quoted
 
 Numbered = tuple[int, Sequence[Cell]]
 

@@ -49,8 +49,3 @@ def is_number(text: str) -> bool:
 def is_word(text: str) -> bool:
     """Whether tidy text is neither a number nor a spelling of a missing value."""
     return text.casefold() not in MISSING and not is_number(text)
-
-
-def quoted(text: str) -> str:
-    """Text from a file, made short and safe for a one-line message."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")

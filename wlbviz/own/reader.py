@@ -18,10 +18,11 @@ from wlbviz.own.decoding import (
 )
 from wlbviz.own.layout import Layout, lay_out
 from wlbviz.own.limits import MOST_BYTES, check_bytes
-from wlbviz.own.numerals import Cell, quoted
+from wlbviz.own.numerals import Cell
 from wlbviz.own.splitting import GAPS, NONE, SEPARATORS, SPACES, split
 from wlbviz.own.table import Table, distinct_names, size
 from wlbviz.own.workbook import read_sheet
+from wlbviz.words import quoted
 
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF",
@@ -39,15 +40,17 @@ def read_file(
 ) -> Table:
     """Read the table in a file. The options are those of `read_table`."""
     path = Path(os.path.expanduser(path))
+    # `quoted` would cut a long path short of the file's name.
+    shown = f"“{' '.join(str(path).splitlines())}”"
     try:
         if path.is_dir():
-            raise InputError(f"{str(path)!r} is a folder; {NOT_A_TABLE}.")
+            raise InputError(f"{shown} is a folder; {NOT_A_TABLE}.")
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(f"There is no file {str(path)!r}; check the path.") from None
+        raise InputError(f"There is no file {shown}; check the path.") from None
     except OSError as error:
-        raise InputError(f"Cannot read {str(path)!r}: {error.strerror}.") from None
+        raise InputError(f"Cannot read {shown}: {error.strerror}.") from None
     return read_table(data, path.name, decimal=decimal, encoding=encoding)
 
 
@@ -60,7 +63,7 @@ def read_table(
     """
     decimal = decimal or None
     if decimal not in (None, *MARK_NAMES):
-        raise InputError(f"The decimal mark must be '.' or ',', not {quoted(str(decimal))}.")
+        raise InputError(f"The decimal mark must be “.” or “,”, not {quoted(str(decimal))}.")
     if encoding:
         check_encoding(encoding)
     check_bytes(len(data))
@@ -87,7 +90,7 @@ def read_table(
     layout = lay_out(rows, spaced=spaced, row_names=spaced or separator == "\t")
     how = f"{read} {decoded.encoding} text" if decoded.encoding else f"{read} text"
     if separator != NONE:
-        how += f" separated by {SEPARATORS.get(separator, repr(separator))}"
+        how += f" separated by {SEPARATORS.get(separator, quoted(separator))}"
     notes = _guess_notes(layout, decoded) if decoded.guessed else []
     # Semicolons come from places where 1.234 is often a thousand and more.
     return _table(layout, how, notes, decimal, separator != ";")

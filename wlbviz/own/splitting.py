@@ -10,7 +10,8 @@ from itertools import islice
 from wlbviz.errors import InputError
 from wlbviz.own.columns import DECIMAL_FIX
 from wlbviz.own.limits import MOST_COLUMNS, MOST_ROWS, SPARE_ROWS, check_shape
-from wlbviz.own.numerals import is_number, is_word, quoted, tidy
+from wlbviz.own.numerals import is_number, is_word, tidy
+from wlbviz.words import quoted
 
 Row = tuple[str, ...]
 

@@ -14,7 +14,8 @@ import pandas as pd
 from wlbviz.errors import InputError
 from wlbviz.own.columns import Column, convert
 from wlbviz.own.limits import MOST_BYTES, MOST_ROWS, check_shape
-from wlbviz.own.numerals import Cell, quoted, tidy
+from wlbviz.own.numerals import Cell, tidy
+from wlbviz.words import quoted
 
 __all__ = ["MOST_BYTES", "MOST_ROWS", "Table"]
 

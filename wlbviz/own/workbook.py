@@ -10,8 +10,9 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from wlbviz.errors import InputError
 from wlbviz.own.decoding import NOT_A_TABLE
 from wlbviz.own.limits import MOST_UNPACKED_BYTES, SPARE_ROWS, check_shape
-from wlbviz.own.numerals import Cell, quoted
+from wlbviz.own.numerals import Cell
 from wlbviz.own.table import as_cell
+from wlbviz.words import quoted
 
 _UNREADABLE = f"The file is damaged, locked by a password or not an xlsx workbook; {NOT_A_TABLE}."
 # Only cells with content: a formatted empty cell closes its own tag.
