@@ -3,9 +3,9 @@ import pytest
 
 from wlbviz.examples.bod import SATURATION
 from wlbviz.models.constant_cv import ConstantVariation
-from wlbviz.models.glm import Logistic
 from wlbviz.models.linear import Autoregression, LinearRegression
 from wlbviz.models.linkage import Trinomial
+from wlbviz.models.logistic import Logistic
 from wlbviz.models.markov import MarkovChain
 from wlbviz.models.nonlinear import NonlinearRegression
 from wlbviz.stats.weights import Powered

@@ -4,7 +4,8 @@ import statsmodels.api as sm
 from scipy import stats
 
 from wlbviz.errors import InputError
-from wlbviz.models.glm import Logistic, Poisson
+from wlbviz.models.logistic import Logistic
+from wlbviz.models.poisson import Poisson
 from wlbviz.stats.weights import Powered
 
 

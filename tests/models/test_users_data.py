@@ -11,9 +11,10 @@ from scipy.special import expit
 from tests.harness import assert_follows
 from wlbviz.errors import InputError
 from wlbviz.models.cox import Cox
-from wlbviz.models.glm import Binomial, Logistic, Poisson
 from wlbviz.models.linear import LinearRegression
+from wlbviz.models.logistic import Binomial, Logistic
 from wlbviz.models.nonlinear import Curve, NonlinearRegression
+from wlbviz.models.poisson import Poisson
 from wlbviz.models.priors import with_normal_priors
 from wlbviz.stats.adaptive import adapt
 from wlbviz.stats.bootstrap import bootstrap

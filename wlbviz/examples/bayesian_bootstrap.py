@@ -241,7 +241,7 @@ class BayesianBootstrap(BootstrapExample[Nonparametric]):
         return Chart(
             "Do balanced weights save draws?",
             reading,
-            Axis(f"{REPEATS} repeats of each scheme", -0.5, 2.5, ticks=tuple(enumerate(names))),
+            Axis.named(f"{REPEATS} repeats of each scheme", names),
             Axis("Estimate − average", -reach, reach),
             [
                 charts.line("guide", [-0.5, 2.5], 0),

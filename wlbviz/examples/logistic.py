@@ -14,7 +14,7 @@ from wlbviz.analysis.example import CORE
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result
 from wlbviz.analysis.settings import Numbers
-from wlbviz.models.glm import Logistic
+from wlbviz.models.logistic import Logistic
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.words import number
 

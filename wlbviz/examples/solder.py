@@ -13,7 +13,7 @@ from wlbviz.analysis.datasets import dataset
 from wlbviz.analysis.example import PAPER, draws_setting
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result
-from wlbviz.models.glm import Poisson
+from wlbviz.models.poisson import Poisson
 from wlbviz.words import number, percent
 
 PADS = ("D6", "D7", "L4", "L6", "L7", "L8", "L9", "W4", "W9")

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from wlbviz.errors import InputError
-from wlbviz.models.glm import Poisson
+from wlbviz.models.poisson import Poisson
 from wlbviz.models.z_bins import Bins
 from wlbviz.stats import poisson_family
 from wlbviz.stats.accuracy import DATA_SETS, External, bootstrap_after_bootstrap

@@ -7,7 +7,7 @@ from scipy.special import chdtri, gamma, ndtri
 
 from wlbviz.analysis.result import Caution, Result
 from wlbviz.models.base import Model
-from wlbviz.models.glm import Binomial
+from wlbviz.models.logistic import Binomial
 from wlbviz.stats.arrays import Vector
 from wlbviz.words import listing, number
 

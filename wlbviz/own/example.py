@@ -14,8 +14,9 @@ from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.analysis.result import Caution, Figure, Result
 from wlbviz.errors import InputError
 from wlbviz.models.base import Model
-from wlbviz.models.glm import Binomial, Poisson
 from wlbviz.models.linear import Autoregression, LinearRegression
+from wlbviz.models.logistic import Binomial
+from wlbviz.models.poisson import Poisson
 from wlbviz.models.priors import with_normal_priors
 from wlbviz.own import doubts, families, moot, pictures, truth
 from wlbviz.own.specification import Specification

@@ -9,9 +9,10 @@ from scipy.special import expit
 from wlbviz.errors import InputError
 from wlbviz.models.base import Model
 from wlbviz.models.cox import Cox
-from wlbviz.models.glm import Binomial, Logistic, Poisson
 from wlbviz.models.linear import Autoregression, LinearRegression
+from wlbviz.models.logistic import Binomial, Logistic
 from wlbviz.models.nonlinear import NonlinearRegression
+from wlbviz.models.poisson import Poisson
 from wlbviz.own import expression
 from wlbviz.own.design import Design, check_rank
 from wlbviz.own.formula import expand

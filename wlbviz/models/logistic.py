@@ -1,0 +1,86 @@
+"""Logistic regression, on single trials or on counts of successes."""
+
+import numpy as np
+
+from wlbviz.errors import InputError
+from wlbviz.lazy import lazy
+from wlbviz.models.glm import Glm
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.cluster_weights import Averaged
+from wlbviz.stats.identification import escapes
+
+
+class Logistic(Glm):
+    """Yes-or-no outcomes, with one weight for each trial."""
+
+    def cumulant(self, eta: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+        small = np.exp(-np.abs(eta))
+        large = 1 / (1 + small)
+        mean = np.where(eta > 0, large, small * large)
+        return np.maximum(eta, 0) + np.log1p(small), mean, small * large**2
+
+    def _mean(self, eta: Matrix) -> Matrix:
+        odds = np.exp(np.negative(eta, out=eta), out=eta)
+        odds += 1
+        return np.reciprocal(odds, out=odds)
+
+    @lazy
+    def _cumulants(self) -> Vector:
+        return self.cumulant(self._eta)[0]
+
+    @lazy
+    def _peak(self) -> float:
+        sizes, xy = (total[:, 0] for total in self._observed)
+        return float(self._optimum @ xy - sizes @ self._cumulants)
+
+    def _log_terms(self, shift: Matrix, tile: slice) -> Matrix:
+        shift += self._eta[tile]
+        terms = np.exp(np.minimum(shift, 40))
+        terms += 1
+        np.maximum(np.log(terms, out=terms), shift, out=terms)
+        terms -= self._cumulants[tile]
+        return terms
+
+    def _check_maximum(self) -> None:
+        outcomes = np.unique(2 * self._groups.member + (self.y > 0))
+        signed = self._rows[outcomes // 2].astype(float, copy=False)
+        signed *= (2 * (outcomes % 2) - 1)[:, None]
+        if escapes(signed):
+            raise InputError(
+                "These data show separation: the predictors split the successes from the "
+                "failures, so the coefficients are infinite. The two outcomes must overlap."
+            )
+
+    def simulate(self, n: int, rng: np.random.Generator) -> "Logistic":
+        design = self._distinct[np.arange(n) % len(self._distinct)]
+        return Logistic(design, (rng.random(n) < self.cumulant(design @ self.mle)[1]) * 1.0)
+
+
+class Binomial(Logistic):
+    """Successes out of trials, with one weight for each trial.
+
+    A fit needs only the mean weight of each row's successes and of its failures. So those
+    cells are the `n` observations here, and their weights must come from `scheme(alpha)`.
+    To weight by cluster instead, use `Clustered(alpha, member[model.row])`.
+    """
+
+    counts: Vector
+
+    def __init__(self, design: Matrix, successes: Vector, trials: Vector) -> None:
+        cells = np.column_stack([successes, trials - successes]).astype(float)
+        if not (np.isfinite(cells) & (cells >= 0) & (cells == np.round(cells))).all():
+            raise InputError(
+                "Successes and trials must be whole numbers, with successes from 0 up to trials."
+            )
+        if not cells.any():
+            raise InputError("Every row has 0 trials. A binomial model needs at least one.")
+        self.successes, self.trials = successes, trials
+        self.row, failed = np.nonzero(cells)
+        """The row of the data that each cell belongs to."""
+        self.counts = cells[self.row, failed]
+        super().__init__(design[self.row], 1.0 - failed)
+        self.cost += 2
+
+    def scheme(self, alpha: float) -> Averaged:
+        """The cells' weights when each trial has its own Y^α."""
+        return Averaged(alpha, self.counts)

@@ -1,0 +1,115 @@
+"""Log-linear regression of counts."""
+
+import numpy as np
+from scipy.special import kl_div
+
+from wlbviz.errors import InputError
+from wlbviz.lazy import lazy
+from wlbviz.models.glm import Glm
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.chord import chord_steps
+from wlbviz.stats.identification import escapes, has_full_rank
+from wlbviz.stats.linear import cross_products
+
+
+class Poisson(Glm):
+    """Counts with a log link."""
+
+    def __init__(self, design: Matrix, y: Vector) -> None:
+        if not (np.isfinite(y) & (y >= 0) & (y == np.round(y))).all():
+            raise InputError("A Poisson response must hold counts: whole numbers from 0 upwards.")
+        super().__init__(design, y.astype(float))
+
+    def cumulant(self, eta: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+        mean = np.exp(eta)
+        return mean, mean, mean
+
+    def _mean(self, eta: Matrix) -> Matrix:
+        return np.exp(eta, out=eta)
+
+    @lazy
+    def _means(self) -> Vector:
+        return np.exp(self._eta)
+
+    def _log_terms(self, shift: Matrix, tile: slice) -> Matrix:
+        np.expm1(shift, out=shift)
+        shift *= self._means[tile]
+        return shift
+
+    @lazy
+    def _singles(self) -> tuple[Matrix, Matrix]:
+        """The rows in standard errors, and their products in pairs, in single precision."""
+        rows = (self._rows @ self._root).astype(np.float32)
+        i, j = np.tril_indices(rows.shape[1])
+        return rows, rows[:, i] * rows[:, j]
+
+    @lazy
+    def _misses(self) -> Matrix:
+        """Each observation's part in the gradient at the MLE."""
+        return (self.fitted - self.y)[:, None] * (self._rows @ self._root)[self._groups.member]
+
+    def _derivatives(
+        self, u: Matrix, expected: Matrix, at_mle: Matrix, *, curved: bool
+    ) -> tuple[Matrix, Matrix]:
+        rows, products = self._singles
+        means = u.T.astype(np.float32) @ rows.T
+        np.exp(means, out=means)
+        hessians = np.empty((len(u), *u.shape), np.float32)
+        if curved:
+            hessians[np.tril_indices(len(u))] = products.T @ (means * expected).T
+        means -= 1
+        means *= expected
+        return np.add(rows.T @ means.T, at_mle.T, dtype=np.float32), hessians
+
+    def _hasty(self, weights: Matrix) -> Matrix | None:
+        # With few coefficients Hessians are cheap, and under very uneven weights they go stale.
+        uneven = weights[0].mean() ** 2 < 0.2 * (weights[0] ** 2).mean()
+        if self._large or self.n > 5000 or self._optimum.size < 6 or uneven:
+            return super()._hasty(weights)
+        # Only the change from the MLE is in single precision, so η is still right to 10⁻⁶.
+        scale = 1 / weights.mean(axis=1, keepdims=True)
+        at_mle = weights @ self._misses * scale
+        expected = np.empty((len(weights), self._groups.count), np.float32)
+        np.multiply(self._groups.total_by_draw(weights), scale, out=expected)
+        expected *= self._means.astype(np.float32)
+        tolerance = 1e-6 / np.linalg.norm(self._singles[0], axis=1).max()
+        return chord_steps(self._derivatives, (expected, at_mle), -at_mle.T, tolerance).T
+
+    def _start(self) -> Vector:
+        # From zero, Newton's first step overflows when the counts are large.
+        guess, member = self.y + 0.5, self._groups.member
+        cross = cross_products(self._rows, np.bincount(member, guess)[:, None])[:, :, 0]
+        right = np.bincount(member, guess * np.log(guess)) @ self._rows
+        sizes = np.sqrt(np.diag(cross))
+        return np.linalg.lstsq(cross / np.outer(sizes, sizes), right / sizes)[0] / sizes
+
+    def _check_maximum(self) -> None:
+        # A direction of escape leaves the positive counts' means alone and lowers some others.
+        seen = np.bincount(self._groups.member, self.y) > 0
+        if seen.all() or has_full_rank(self._rows[seen]):
+            return
+        if escapes(np.vstack([-self._rows, self._rows[seen]])):
+            raise InputError(
+                "The predictors single out a group whose counts are all zero, so a coefficient "
+                "is infinite. Each group needs a count above zero: merge it or drop it."
+            )
+
+    @lazy
+    def fitted(self) -> Vector:
+        """Each observation's mean at the MLE."""
+        return self._means[self._groups.member]
+
+    @property
+    def deviance(self) -> float:
+        """Twice the log-likelihood's shortfall from that of a perfect fit."""
+        return float(2 * kl_div(self.y, self.fitted).sum())
+
+    @property
+    def dispersion(self) -> float:
+        """Pearson's χ² for each degree of freedom: near 1 if the counts are Poisson."""
+        squares = (self.y - self.fitted) ** 2 / self.fitted
+        return float(squares.sum() / max(self.n - self.mle.size, 1))
+
+    def simulate(self, n: int, rng: np.random.Generator) -> "Poisson":
+        rows = rng.permutation(self.n)[np.arange(n) % self.n]
+        return Poisson(self.design[rows], rng.poisson(self.fitted[rows]))
