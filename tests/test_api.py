@@ -28,7 +28,7 @@ def test_the_public_names_are_these():
 @pytest.mark.parametrize(
     "code",
     [
-        "import wlbviz.cli",
+        "import wlbviz.cli.arguments",
         "repr(wlbviz.run('linkage', draws=100))",
     ],
 )

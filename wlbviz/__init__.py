@@ -3,8 +3,25 @@
 Only the names in `__all__` are public.
 """
 
-from wlbviz.analysis.result import Result
-from wlbviz.api import explore, run, wlb
+from typing import TYPE_CHECKING, Any
+
 from wlbviz.errors import InputError
 
+if TYPE_CHECKING:
+    from wlbviz.analysis.result import Result
+    from wlbviz.api import explore, run, wlb
+
 __all__ = ["InputError", "Result", "explore", "run", "wlb"]
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, so that the command can catch Ctrl-C from its first moments.
+    if name not in __all__:
+        raise AttributeError(f"module 'wlbviz' has no attribute {name!r}")
+    from wlbviz import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -59,7 +59,7 @@ def test_without_dask_the_extra_is_named(monkeypatch, capsys):
         reserved.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{reserved.getsockname()[1]}"
         assert main(["run", "linkage", "--scheduler", address]) == 2
-    assert "wlbviz[dask]" in capsys.readouterr().err
+    assert ".[dask]" in capsys.readouterr().err
 
 
 def disturbed(disturb, *, at_work):
@@ -106,3 +106,24 @@ def test_a_killed_worker_ends_the_run_with_one_line():
     status, (line,), left = disturbed(lambda _, workers: workers[0].kill(), at_work=False)
     assert (status, left) == (2, [])
     assert "A worker process ended" in line
+
+
+def test_ctrl_c_while_numpy_loads_leaves_no_traceback():
+    script = """
+import sys
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == "numpy":
+        raise KeyboardInterrupt
+sys.addaudithook(interrupt)
+from wlbviz.cli import main
+sys.exit(main(["list"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "")
+
+
+def test_workers_raise_the_limit_on_work(monkeypatch, capsys):
+    monkeypatch.setattr("wlbviz.analysis.bootstrap_example.MOST_WORK", 1e5)
+    assert main(["run", "linkage"]) == 2
+    assert "too much work" in capsys.readouterr().err
+    assert main(["run", "linkage", "--workers", "1"]) == 0

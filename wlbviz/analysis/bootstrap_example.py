@@ -11,11 +11,12 @@ from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.common_settings import alpha_setting, resamples_setting, size_setting
 from wlbviz.analysis.corrections import MOST_STEPS as MOST_STEPS
 from wlbviz.analysis.corrections import Answer, Part, judged, normal_health
-from wlbviz.analysis.example import Example, View
+from wlbviz.analysis.example import MOST_WORK, Example, View
 from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.analysis.result import Bootstrap, Caution, Figure, Result, Weighting
 from wlbviz.errors import InputError
 from wlbviz.models.base import Model
+from wlbviz.parallel.spread import is_spreading
 from wlbviz.stats import importance
 from wlbviz.stats.adaptive import adapt
 from wlbviz.stats.arrays import Matrix, Vector
@@ -28,6 +29,9 @@ from wlbviz.stats.streams import stream
 from wlbviz.stats.weights import Powered, Scheme
 
 M = TypeVar("M", bound=Model)
+
+WITH_WORKERS = 25
+"""How many times more work is allowed when the fits are shared out."""
 
 
 class BootstrapExample(Example, Generic[M]):
@@ -209,6 +213,10 @@ class BootstrapExample(Example, Generic[M]):
             )
         kept = fits.kept
         return Bootstrap(problem, kept, self.evaluate(model, kept, self.rng("raw")), fits.converged)
+
+    def run(self) -> Result:
+        self.check(MOST_WORK * (WITH_WORKERS if is_spreading() else 1))
+        return self.compute()
 
     def compute(self) -> Result:
         problem, model = self.problem(), self.model()

@@ -28,7 +28,7 @@ def earned(*possible: Caution | None) -> tuple[Caution, ...]:
 def general(result: Result, corrected: bool) -> tuple[Caution, ...]:
     """The cautions that any WLB result can earn, gravest first."""
     return earned(
-        *((_missing(result), _unchecked(result)) if corrected else ()),
+        *((_missing(result), unchecked(result)) if corrected else ()),
         *(weights(result, method) for method in ("adaptive", "sir")),
         disagreement(result, "adaptive", "exact"),
         disagreement(result, "sir", "adaptive") or disagreement(result, "sir", "exact"),
@@ -154,7 +154,7 @@ def _missing(result: Result) -> Caution | None:
     return None
 
 
-def _unchecked(result: Result) -> Caution | None:
+def unchecked(result: Result) -> Caution | None:
     """Quadrature is expected of up to two parameters; a shape that defeats it defeats sampling."""
     if "exact" in result.posteriors or result.raw.problem.model.mle.size > 2:
         return None

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Sequence
 
-from wlbviz.cli.arguments import build_parser
 from wlbviz.errors import InputError
 
 
@@ -14,6 +13,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
+        # Imported here, so that Ctrl-C while NumPy loads is as quiet as any other.
+        from wlbviz.cli.arguments import build_parser
+
         options = build_parser().parse_args(arguments)
         options.action(options)
         sys.stdout.flush()

@@ -76,7 +76,7 @@ class Estimator:
 
     def _one(self, weights: Vector) -> Vector | float:
         # With a quick estimator, `mean` and `labelled` would cost more than the fit.
-        returned = self._function(self._data, weights / (np.add.reduce(weights) / weights.size))
+        returned = self._function(self._data, weights * (weights.size / np.add.reduce(weights)))
         if isinstance(returned, float) and self.estimate.size == 1 and not self.labels:
             return returned
         values, labels = labelled(returned)

@@ -3,7 +3,6 @@
 Each is found by asking the checks again, so that rewording a caution cannot bring it back.
 """
 
-from collections.abc import Collection
 from dataclasses import replace
 
 from wlbviz.analysis import cautions
@@ -13,18 +12,13 @@ from wlbviz.analysis.result import Caution, Result
 def without_raw_gap(result: Result) -> Result:
     """For raw draws that are meant to differ from the posterior."""
     against = "exact" if "exact" in result.posteriors else "adaptive"
-    return _without(result, [cautions.disagreement(result, "wlb", against)])
+    return _without(result, cautions.disagreement(result, "wlb", against))
 
 
 def without_missing_truth(result: Result) -> Result:
     """Where quadrature was never tried, its absence says nothing of the posterior's shape."""
-    if "exact" in result.posteriors:
-        return result
-    # With no answers to compare, the only difference between these is the want of a truth.
-    lacking = cautions.general(replace(result, posteriors={}), True)
-    having = cautions.general(replace(result, posteriors={"exact": {}}), True)
-    return _without(result, set(lacking) - set(having))
+    return _without(result, cautions.unchecked(result))
 
 
-def _without(result: Result, moot: Collection[Caution | None]) -> Result:
-    return replace(result, cautions=tuple(c for c in result.cautions if c not in moot))
+def _without(result: Result, moot: Caution | None) -> Result:
+    return replace(result, cautions=tuple(c for c in result.cautions if c != moot))

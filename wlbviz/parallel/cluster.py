@@ -5,7 +5,6 @@ import time
 import warnings
 from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError
-from importlib import import_module
 from typing import Any
 
 from wlbviz.parallel import tasks
@@ -104,8 +103,6 @@ def _entry(wanted: dict[str, str]) -> Callable[..., bytes | str | None]:
     def wlbviz_fit(*task: Any) -> bytes | str | None:
         advice = "Install the same versions on every worker."
         try:
-            # The package first, so that a second thread waits for the whole of its import.
-            import_module("wlbviz")
             from wlbviz.parallel.tasks import serve, versions
         except ImportError as error:
             cause = " ".join(str(error).split())

@@ -28,7 +28,7 @@ def connected(address: str) -> Iterator[Any]:
         from distributed.versions import VersionMismatchWarning
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'wlbviz[dask]'"
+            "--scheduler needs Dask. In a clone of wlbviz, run: pip install '.[dask]'"
         ) from None
     with _without_logs(), warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
         client = _client(address)

@@ -39,6 +39,10 @@ def using(executor: Any) -> Iterator[None]:
         _executor.reset(token)
 
 
+def is_spreading() -> bool:
+    return _executor.get() is not None
+
+
 def spread(job: Callable[[int, int], list[T]], count: int, task: str) -> list[T]:
     """`job(0, count)`, as the joined lists of `job(start, stop)` over runs of its pieces."""
     if (executor := _executor.get()) is None:
