@@ -3,7 +3,19 @@
 import argparse
 import importlib
 
-NAMES = ("fits", "memory", "rows", "recycling", "latency", "classroom")
+NAMES = (
+    "effective",
+    "fits",
+    "mean",
+    "ratios",
+    "latency",
+    "first_paint",
+    "classroom",
+    "scale",
+    "memory",
+    "rows",
+    "recycling",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", help=", ".join(NAMES))
