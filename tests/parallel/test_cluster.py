@@ -136,12 +136,13 @@ def test_a_worker_with_another_version_is_refused(client, monkeypatch, capsys):
 
 def test_a_worker_without_wlbviz_is_refused(client, capsys):
     def hide():
-        sys.modules["hidden"], sys.modules["wlbviz"] = sys.modules.get("wlbviz"), None
+        names = [name for name in sys.modules if name.partition(".")[0] == "wlbviz"]
+        sys.hidden = {name: sys.modules.pop(name) for name in names}
+        sys.modules["wlbviz"] = None
 
     def restore():
         del sys.modules["wlbviz"]
-        if hidden := sys.modules.pop("hidden", None):
-            sys.modules["wlbviz"] = hidden
+        sys.modules.update(sys.hidden)
 
     client.run(hide)
     try:
