@@ -9,6 +9,9 @@ export function render({model}) {
   model.on("state", hear)
   hear()
   model.on("msg:custom", (file) => dispatchEvent(new CustomEvent("wlb:file", {detail: file})))
-  wlb.send = (action, value = "") => model.send_msg({action, value})
-  for (const {action, value} of wlb.outbox.splice(0)) wlb.send(action, value)
+  // A control that is still being built would miss the value that an early press gives it.
+  wlb.built.then(() => {
+    wlb.send = (action, value = "") => model.send_msg({action, value})
+    for (const {action, value} of wlb.outbox.splice(0)) wlb.send(action, value)
+  })
 }

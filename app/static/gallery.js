@@ -49,6 +49,8 @@ class Card {
 
   async mount() {
     this.view = await Bokeh.require("core/build_views").build_view(this.figure, {parent: null})
+    // Every font size is in pixels. Bokeh would ask CSS for the base size at each tick label.
+    Object.defineProperty(this.view, "base_font_size", {value: 13})
     this.view.build(this.plot)
     this.view.canvas_view.events_el.tabIndex = -1 // A plot has no tools, so it is no tab stop.
     Bokeh.index.add(this.view)

@@ -12,7 +12,8 @@
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
 
   const places = Object.fromEntries(roots.map((name) => [name, document.querySelector(`[data-root=${name}]`)]))
-  Bokeh.embed.embed_items({}, [{token, root_ids: roots, roots: places}])
+  wlb.built = Bokeh.embed.embed_items({}, [{token, root_ids: roots, roots: places}])
+    .then(([views]) => Promise.allSettled([...views ?? []].map((view) => view.ready)))
 
   wlb.board = new LiveGallery("board", document.querySelector(".wlb-board"))
   wlb.write = write

@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 import wlbviz
 from tests.browser import driver
 from wlbviz.analysis.example import CORE
-from wlbviz.examples import catalogue
+from wlbviz.analysis.guides import guide
+from wlbviz.examples import catalogue, find
 
 CORE_IDS = [example.id for example in catalogue() if example.group == CORE]
 
@@ -43,6 +44,47 @@ def test_the_plots_show_the_numbers_that_the_library_gives(visit):
     width = centres[1] - centres[0]
     median = np.interp(0.5, np.cumsum(bars["top"]) * width, centres + width / 2)
     assert median == pytest.approx(report["posteriors"]["wlb"]["beta2"]["q50"], abs=width / 4)
+
+
+def test_the_plots_come_with_the_page_and_an_early_press_is_kept(server, new_visitor):
+    visitor = new_visitor()
+    visitor.page.add_init_script("""
+        const send = WebSocket.prototype.send, held = []
+        WebSocket.prototype.send = function (part) { held.push([this, part]) }
+        window.release = () => {
+            WebSocket.prototype.send = send
+            for (const [socket, part] of held) socket.send(part)
+        }""")
+    visitor.page.goto(f"{server.url}/?example=bod&alpha=1.2")
+    visitor.wait_for_plots()
+    expect(visitor.summary).to_contain_text("α = 1.2")
+    early = visitor.plotted()
+    assert len(early) == 4
+    visitor.button("Pin").click()
+    expect(visitor.slider("α")).to_have_count(0)
+
+    visitor.page.evaluate("release()")
+    visitor.slider("α").press("ArrowRight")
+    expect(visitor.summary).to_contain_text("α = 1.3")
+    ghost = visitor.plotted()[0]["layers"][0]
+    assert ghost == early[0]["layers"][0] | {"role": "ghost"}
+
+
+def test_a_lesson_started_before_the_controls_exist_still_sets_them(server, new_visitor):
+    visitor, alpha = new_visitor(), find("bod")(guide("bod")[0].settings).values()["alpha"]
+    visitor.page.add_init_script("""addEventListener("DOMContentLoaded",
+        () => document.querySelector("[data-action=guide-start]").click())""")
+    visitor.open(f"{server.url}/?example=bod&alpha=3.7")
+    expect(visitor.page.locator(".wlb-step")).to_contain_text("1 of")
+    expect(visitor.slider("α")).to_have_attribute("aria-valuenow", f"{alpha:g}")
+
+
+def test_a_log_axis_is_ticked_in_plain_numbers(visit):
+    labels = """() => Bokeh.index.roots.flatMap((view) => view.axis_views ?? [])
+        .filter(({model}) => model.axis_label === "Draws so far")
+        .map((axis) => axis.compute_labels(axis.tick_coords.major[0]).items.map((x) => x.text))"""
+    visitor = visit("example=wilks&draws=2000")
+    assert visitor.page.evaluate(labels) == [["10", "30", "100", "300", "1,000"]]
 
 
 def test_the_summary_and_the_plots_change_in_one_message(visit):

@@ -4,7 +4,7 @@ from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 
-from wlbviz.plots.palette import css_variables
+from wlbviz.plots.palette import colour_sheet
 from wlbviz.resources import shipped
 
 BOKEH, SCRIPT, STYLE, HOST = "bokeh.min.js", "wlbviz.js", "wlbviz.css", "wlbviz-host.js"
@@ -18,14 +18,10 @@ def static(name: str) -> str:
 @cache
 def shared_files() -> dict[str, str]:
     """The text of each file, by name."""
-    colours = (
-        f":root {{ {css_variables(dark=False)} }}\n"
-        f':root[data-theme="dark"] {{ {css_variables(dark=True)} }}\n'
-    )
     return {
         BOKEH: files("bokeh").joinpath(f"server/static/js/{BOKEH}").read_text(encoding="utf-8"),
         SCRIPT: ";\n".join(map(static, ("gallery.js", "words.js", "export.js"))),
-        STYLE: colours + "".join(static(f"{sheet}.css") for sheet in _SHEETS),
+        STYLE: colour_sheet() + "".join(static(f"{sheet}.css") for sheet in _SHEETS),
         HOST: static("export-host.js"),
     }
 

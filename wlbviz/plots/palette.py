@@ -35,3 +35,9 @@ STYLES: dict[Role, Style] = {
 def css_variables(*, dark: bool) -> str:
     """The colours as the page reads them, for plots, legends and text alike."""
     return "".join(f"--wlb-{role}:{s.dark if dark else s.light};" for role, s in STYLES.items())
+
+
+def colour_sheet() -> str:
+    """Those colours in both themes, for a whole page."""
+    light, dark = (css_variables(dark=dark) for dark in (False, True))
+    return f':root {{ {light} }}\n:root[data-theme="dark"] {{ {dark} }}\n'

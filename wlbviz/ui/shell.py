@@ -16,7 +16,7 @@ from wlbviz.own.specification import FAMILIES
 from wlbviz.own.table import MOST_BYTES
 from wlbviz.plots import markup
 from wlbviz.plots.board import has_room
-from wlbviz.plots.palette import css_variables
+from wlbviz.plots.palette import colour_sheet
 from wlbviz.plots.watch import watch_length
 from wlbviz.ui.assets import GALLERY_SCRIPTS, asset, shipped_text
 from wlbviz.ui.links import Link, write_query
@@ -65,7 +65,7 @@ def variables(link: Link) -> Mapping[str, Any]:
     return {
         "asset": asset,
         "text": shipped_text,
-        "colours": css_variables,
+        "colours": colour_sheet,
         "needed": _needed,
         "gallery_scripts": GALLERY_SCRIPTS,
         "material_version": pmui.__version__,

@@ -40,7 +40,10 @@ def prompt(widget: Any) -> Any:
 
     def process_as_ready(events: dict[str, Any]) -> None:
         count_as_loaded()
-        process(events)
+        # A slider reports again when let go. Handling that would hold up the job just started.
+        events.pop("value_throttled", None)
+        if events:
+            process(events)
 
     widget._process_events = process_as_ready
     return widget
