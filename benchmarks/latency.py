@@ -55,16 +55,11 @@ def main(examples: Sequence[str] = CORE_IDS, rounds: int = ROUNDS) -> None:
     with driver.chromium() as browser, driver.serving() as app:
         page = browser.new_page(viewport=driver.PROJECTOR)
         for example in examples:
-            with (
-                running("plain_bokeh", example, "at-once") as plain,
-                running("plain_bokeh", example, "nagle") as default,
-            ):
-                # Each round has a seed of its own, and none is the one that the server warms up on.
-                link = f"{app.url}/?example={example}&alpha=1&seed="
-                times = [
-                    [press_times(page, url) for url in (f"{link}{seed}", plain.url, default.url)]
-                    for seed in range(FIRST_SEED, FIRST_SEED + rounds)
-                ]
-            ours, theirs, with_nagle = zip(*times, strict=True)
+            with running("plain_bokeh", example) as plain:
+                ours, theirs = [], []
+                # Each round has a new seed, and none is the one that the server warms up on.
+                for seed in range(FIRST_SEED, FIRST_SEED + rounds):
+                    link = f"{app.url}/?example={example}&alpha=1&seed={seed}"
+                    ours.append(press_times(page, link))
+                    theirs.append(press_times(page, plain.url))
             compare(f"{example} ÷ plain Bokeh", ours, theirs, "target: at most 1.5")
-            compare("  with Nagle's algorithm left on in Bokeh", ours, with_nagle, "no target")

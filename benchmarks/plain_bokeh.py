@@ -1,6 +1,6 @@
 """The yardstick for latency: a plain Bokeh server page with our marks and no statistics.
 
-It flips between two sets of arrays, computed beforehand. Usage: EXAMPLE at-once|nagle PORT.
+It flips between two sets of arrays, computed beforehand. Usage: EXAMPLE PORT.
 """
 
 import sys
@@ -68,7 +68,6 @@ def build(document: Document, states: list[list[Chart]]) -> None:
 if __name__ == "__main__":
     examples = [find(sys.argv[1])({"alpha": alpha}) for alpha in (1.4, 1.6)]
     states = [board_charts(example, example.run()) for example in examples]
-    if sys.argv[2] != "nagle":
-        send_at_once()
-    server = Server(lambda d: build(d, states), address="127.0.0.1", port=int(sys.argv[3]))
+    send_at_once()
+    server = Server(lambda d: build(d, states), address="127.0.0.1", port=int(sys.argv[2]))
     server.run_until_shutdown()
