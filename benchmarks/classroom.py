@@ -4,7 +4,7 @@ import argparse
 import asyncio
 import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -72,9 +72,73 @@ async def attend(
     return tally, growth
 
 
-def megabytes(server: driver.Server) -> float:
+def processes_of(server: driver.Server) -> list[psutil.Process]:
     parent = psutil.Process(server.process.pid)
-    return sum(p.memory_info().rss for p in (parent, *parent.children())) / 1e6
+    return [parent, *parent.children()]
+
+
+def megabytes(server: driver.Server) -> float:
+    return sum(p.memory_info().rss for p in processes_of(server)) / 1e6
+
+
+def cpu_seconds(server: driver.Server) -> float:
+    return sum(sum(p.cpu_times()[:2]) for p in processes_of(server))
+
+
+def clocks(server: driver.Server) -> np.ndarray:
+    """Seconds on the wall, of the server's CPU, and of the whole machine's."""
+    machine = psutil.cpu_times()
+    return np.array([time.perf_counter(), cpu_seconds(server), machine.user + machine.system])
+
+
+async def costs(server: driver.Server, example: str, seeds: Sequence[int]) -> dict[str, float]:
+    """The server's CPU seconds for each of some visitors, who all act at once."""
+    spent: dict[str, float] = {}
+
+    @contextlib.contextmanager
+    def charge(step: str) -> Iterator[None]:
+        before = cpu_seconds(server)
+        yield
+        spent[step] = spent.get(step, 0) + (cpu_seconds(server) - before) / len(seeds)
+
+    async def drawn(alpha: float) -> None:
+        await until(lambda: all(client.alpha == alpha for client in clients))
+
+    async def sections_catch_up() -> None:
+        await until(lambda: all(c.compared > c.drawn[-1][0] for c in clients), 120)
+        await asyncio.sleep(1)
+
+    url = f"{server.url}/?example={example}&alpha=1&seed="
+    with charge("page"):
+        clients = await asyncio.gather(*(Client().open(f"{url}{seed}") for seed in seeds))
+        await sections_catch_up()
+    with charge("change"):
+        for alpha in ALPHAS[1:4]:
+            for client in clients:
+                client.set_alpha(alpha)
+            await drawn(alpha)
+    spent["change"] /= 3
+    with charge("sections"):
+        await sections_catch_up()
+    await asyncio.gather(*(client.close() for client in clients))
+    return spent
+
+
+def print_costs(example: str, visitors: int = 10) -> None:
+    """What docs/serving.md works its estimate out from."""
+    print(f"  The server's CPU time for one visitor to {example}, over {visitors} visitors")
+    seeds = range(CLASS_SEED, CLASS_SEED + visitors)
+    with driver.serving() as server:
+        asyncio.run(costs(server, example, [WARM_UP_SEED]))
+        idle = megabytes(server)
+        # The second class repeats the first's seeds.
+        for kind in ("uncached", "cached"):
+            ms = {k: v * 1e3 for k, v in asyncio.run(costs(server, example, seeds)).items()}
+            print(
+                f"    {kind}: a page {ms['page']:.0f} ms, a change {ms['change']:.0f} ms, "
+                f"then the sections below {ms['sections']:.0f} ms"
+            )
+    print(f"    {idle:.0f} MB before they come", flush=True)
 
 
 async def lesson(
@@ -88,7 +152,9 @@ async def lesson(
         again, _ = await attend(server, example, [LONE_SEED], min(turns, 15))
         baselines["cached"] = np.median(again.responses)
     seeds = [CLASS_SEED + (0 if shared else number) for number in range(visitors)]
+    before = clocks(server)
     tally, growth = await attend(server, example, seeds, turns, cached=shared)
+    wall, ours, everything = clocks(server) - before
 
     median, tail = np.quantile(tally.responses, [0.5, 0.95])
     errors = tally.errors + server.log.read_text().count("Traceback")
@@ -101,12 +167,17 @@ async def lesson(
             f"    95th percentile ÷ lone {name} median: {tail * 1e3:,.0f} ms ÷ "
             f"{baseline * 1e3:,.0f} ms = {tail / baseline:.1f} (target: at most 3)"
         )
+    print(
+        f"    Cores kept busy: {ours / wall:.2f} by the server, "
+        f"and {(everything - ours) / wall:.2f} by other work, of {psutil.cpu_count()}"
+    )
     print(f"    {growth / visitors:.1f} MB a visitor, with caches (target: at most 25)", flush=True)
 
 
 def main(
     example: str = "linkage", visitors: int = 30, seconds: int = 60, processes: int = 1
 ) -> None:
+    print_costs(example)
     print(f"  {example} at its defaults, {visitors} visitors, {seconds} s, --num-procs {processes}")
     for shared, title in (
         (True, f"One shared link: {len(ALPHAS)} values of α, each cached after its first use"),

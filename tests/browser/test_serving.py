@@ -2,7 +2,7 @@ import json
 import os
 import re
 import shutil
-from urllib.request import urlopen
+from urllib.request import HTTPCookieProcessor, build_opener, urlopen
 
 import psutil
 import pytest
@@ -37,16 +37,28 @@ def nginx():
 
 
 @pytest.fixture(scope="module")
-def proxy(nginx, browser, tmp_path_factory, pytestconfig):
-    """The sample's proxy, with only its ports changed, in front of two server processes."""
-    folder, port = tmp_path_factory.mktemp("nginx"), driver.free_port()
-    with driver.serving("--prefix", "wlb/", "--num-procs", "2") as app:
-        sample = (pytestconfig.rootpath / "app" / "nginx.conf").read_text()
-        config = folder / "nginx.conf"
-        config.write_text(sample.replace(":8080", f":{port}").replace(":5006", f":{app.port}"))
-        with driver.listening([nginx, "-p", folder, "-e", "stderr", "-c", config], port) as front:
-            yield front, app
-        assert "Traceback" not in app.log.read_text()
+def apps(browser):
+    """Two servers under a prefix. The first has two processes."""
+    with (
+        driver.serving("--prefix", "wlb/", "--num-procs", "2") as one,
+        driver.serving("--prefix", "/wlb") as other,
+    ):
+        yield one, other
+        assert "Traceback" not in one.log.read_text() + other.log.read_text()
+
+
+@pytest.fixture
+def proxy(nginx, apps, tmp_path, pytestconfig):
+    """Starts one of the sample proxies, with only its ports changed."""
+
+    def start(sample):
+        port, config = driver.free_port(), tmp_path / sample
+        ports = {"8080": port, "5006": apps[0].port, "5007": apps[1].port}
+        text = (pytestconfig.rootpath / "app" / sample).read_text()
+        config.write_text(re.sub(r":(8080|500[67])\b", lambda m: f":{ports[m[1]]}", text))
+        return driver.listening([nginx, "-p", tmp_path, "-e", "stderr", "-c", config], port)
+
+    return start
 
 
 def test_two_visitors_do_not_see_each_others_settings(visit):
@@ -136,24 +148,37 @@ def test_a_refused_origin_is_explained_with_the_flag_that_cures_it(server, new_v
     forgive_network_errors(visitor)
 
 
-@pytest.mark.parametrize("path", ["/wlb", "/wlb/"])
-def test_the_page_works_through_nginx_under_a_prefix(proxy, new_visitor, path):
-    front, _ = proxy
-    visitor = new_visitor().open(f"{front.url}{path}?example=bod&alpha=1.2")
-    move_alpha(visitor, 1.3)
-    expect(visitor.page).to_have_url(re.compile(f"^{front.url}/wlb/\\?example=bod&alpha=1.3"))
-    with urlopen(f"{front.url}/wlb/health") as response:
-        assert json.load(response)["status"] == "ok"
+@pytest.mark.parametrize(
+    ("sample", "path"), [("nginx.conf", "/wlb"), ("nginx-campus.conf", "/wlb/")]
+)
+def test_the_page_works_through_nginx_under_a_prefix(proxy, new_visitor, sample, path):
+    with proxy(sample) as front:
+        visitor = new_visitor().open(f"{front.url}{path}?example=bod&alpha=1.2")
+        move_alpha(visitor, 1.3)
+        expect(visitor.page).to_have_url(re.compile(f"^{front.url}/wlb/\\?example=bod&alpha=1.3"))
+        with urlopen(f"{front.url}/wlb/health") as response:
+            assert json.load(response)["status"] == "ok"
+        visitor.page.close()
 
 
-def test_a_page_from_one_process_works_with_a_websocket_to_another(proxy, new_visitor):
-    _, app = proxy
+def test_visitors_at_one_address_are_shared_out_and_each_keeps_a_server(proxy, apps):
+    def servers_met(url):
+        visitor = build_opener(HTTPCookieProcessor())
+        processes = {json.loads(visitor.open(url).read())["process"] for _ in range(4)}
+        return frozenset(process == apps[1].process.pid for process in processes)
+
+    with proxy("nginx-campus.conf") as front:
+        met = {servers_met(f"{front.url}/wlb/health") for _ in range(40)}
+    assert met == {frozenset([True]), frozenset([False])}
+
+
+def test_a_page_from_one_process_works_with_a_websocket_to_another(apps, new_visitor):
+    app, _ = apps
     one, other = psutil.Process(app.process.pid).children()
     visitor, url = new_visitor(), f"{app.url}/wlb/?example=bod&alpha=1.2"
     # A paused process accepts nothing, which decides who gets each request.
     other.suspend()
     try:
-        urlopen(url).close()  # So that the two processes number their models differently.
         with urlopen(url) as response:
             html = response.read()
     finally:

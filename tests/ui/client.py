@@ -37,6 +37,8 @@ class Client:
     def __init__(self):
         self.drawn = []
         """The time and the α of each summary received."""
+        self.compared = 0
+        """The time at which the comparison tables last came."""
         self.errors = []
         self.last = ""
         """The latest change to the page, as JSON."""
@@ -106,5 +108,7 @@ class Client:
             self.document = content
         elif kind == "PATCH-DOC":
             self.last = content
+            if "How do the answers compare?" in content:
+                self.compared = time.perf_counter()
         if summary := SUMMARY.search(content):
             self.drawn.append((time.perf_counter(), float(summary[1])))
