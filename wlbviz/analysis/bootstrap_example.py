@@ -11,7 +11,7 @@ from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.common_settings import alpha_setting, resamples_setting, size_setting
 from wlbviz.analysis.corrections import MOST_STEPS as MOST_STEPS
 from wlbviz.analysis.corrections import Answer, Part, judged, normal_health
-from wlbviz.analysis.example import MOST_WORK, Example, View
+from wlbviz.analysis.example import Example, View
 from wlbviz.analysis.problem import Problem, Quantity
 from wlbviz.analysis.result import Bootstrap, Caution, Figure, Result, Weighting
 from wlbviz.errors import InputError
@@ -214,9 +214,8 @@ class BootstrapExample(Example, Generic[M]):
         kept = fits.kept
         return Bootstrap(problem, kept, self.evaluate(model, kept, self.rng("raw")), fits.converged)
 
-    def run(self) -> Result:
-        self.check(MOST_WORK * (WITH_WORKERS if is_spreading() else 1))
-        return self.compute()
+    def most_work(self) -> float:
+        return super().most_work() * (WITH_WORKERS if is_spreading() else 1)
 
     def compute(self) -> Result:
         problem, model = self.problem(), self.model()

@@ -12,6 +12,7 @@ from wlbviz.analysis.common_settings import draws_setting
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Result
 from wlbviz.errors import InputError
+from wlbviz.parallel.blas import one_thread
 from wlbviz.stats.streams import stream
 from wlbviz.words import listing, quoted, suggestion
 
@@ -119,8 +120,12 @@ class Example(param.Parameterized):
 
     def run(self) -> Result:
         """The one way to a result, for the page, the command line and the library alike."""
-        self.check()
-        return self.compute()
+        self.check(self.most_work())
+        with one_thread():
+            return self.compute()
+
+    def most_work(self) -> float:
+        return MOST_WORK
 
     def compute(self) -> Result:
         raise NotImplementedError
