@@ -1,6 +1,7 @@
 """A finite Markov chain with unconstrained transition probabilities."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +13,9 @@ from wlbviz.models.groups import Groups
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.transforms import UNIT, Box
+
+WALK = 16
+"""Steps taken one at a time, which is quicker than a search when passages are short."""
 
 
 @dataclass(frozen=True)
@@ -117,36 +121,49 @@ def _transient(theta: Matrix) -> Matrix:
     return np.ascontiguousarray(theta.T.reshape(k, k, -1)[:-1, :-1])
 
 
+def _survival(theta: Matrix, steps: int) -> Matrix:
+    """The chance of not yet having reached the last state after each step: steps × m."""
+    moves = _transient(theta)
+    waiting, survival = moves[0], np.empty((steps, len(theta)))
+    for row in survival:
+        waiting.sum(axis=0, out=row)
+        waiting = np.einsum("im,ijm->jm", waiting, moves)
+    return survival
+
+
 def passage_probabilities(theta: Matrix, steps: int) -> Matrix:
     """The chance of first reaching the last state from the first at each step: steps × m."""
-    moves = _transient(theta)
-    waiting, survival = moves[0], [np.ones(len(theta))]
-    for _ in range(steps):
-        survival.append(waiting.sum(axis=0))
-        waiting = np.einsum("im,ijm->jm", waiting, moves)
-    return -np.diff(survival, axis=0)
+    return -np.diff(_survival(theta, steps), axis=0, prepend=1)
 
 
 def passage_quantiles(theta: Matrix, levels: tuple[float, ...]) -> Matrix:
     """Quantiles (m × levels) of the steps from the first state to the last, up to 2⁴⁰."""
+    limits = 1 - np.array(levels) + 1e-12
 
-    def block(rows: Matrix) -> Matrix:
-        # Powers Q, Q², Q⁴, … allow a binary search, however slow the passage is.
-        powers = [_transient(rows)]
-        while len(powers) < 40:
-            last = powers[-1]
-            if np.einsum("jm,jkm->m", last[0], last).max() <= 1 - max(levels):
-                break
-            powers.append(np.einsum("ijm,jkm->ikm", last, last))
-        quantiles = np.ones((len(levels), len(rows)))
-        for steps, level in zip(quantiles, levels, strict=True):
-            waiting = np.zeros_like(powers[0][0])
-            waiting[0] = 1
-            for doubling in reversed(range(len(powers))):
-                later = np.einsum("im,ijm->jm", waiting, powers[doubling])
-                still = later.sum(axis=0) > 1 - level + 1e-12
-                waiting = np.where(still, later, waiting)
-                steps += still * 2.0**doubling
-        return quantiles.T
+    def walked(rows: Matrix) -> Matrix:
+        return 1.0 + (_survival(rows, WALK) > limits[:, None, None]).sum(axis=1, dtype=np.uint8).T
 
-    return in_blocks(block, theta, 64, "Summarising")
+    quantiles = in_blocks(walked, theta, 64, "Summarising")
+    if (slow := quantiles[:, limits.argmin()] > WALK).any():
+        quantiles[slow] = in_blocks(partial(_searched, limits), theta[slow], 64, "Summarising")
+    return quantiles
+
+
+def _searched(limits: Vector, theta: Matrix) -> Matrix:
+    """Powers Q, Q², Q⁴, … allow a binary search, however slow the passage is."""
+    powers = [_transient(theta)]
+    while len(powers) < 40:
+        last = powers[-1]
+        if np.einsum("jm,jkm->m", last[0], last).max() <= limits.min():
+            break
+        powers.append(np.einsum("ijm,jkm->ikm", last, last))
+    quantiles = np.ones((len(limits), len(theta)))
+    for steps, limit in zip(quantiles, limits, strict=True):
+        waiting = np.zeros_like(powers[0][0])
+        waiting[0] = 1
+        for doubling in reversed(range(len(powers))):
+            later = np.einsum("im,ijm->jm", waiting, powers[doubling])
+            still = later.sum(axis=0) > limit
+            waiting = np.where(still, later, waiting)
+            steps += still * 2.0**doubling
+    return quantiles.T
