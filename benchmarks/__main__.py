@@ -1,7 +1,8 @@
 """Run the named benchmarks, or all of them."""
 
 import argparse
-import importlib
+import subprocess
+import sys
 
 NAMES = (
     "effective",
@@ -24,4 +25,6 @@ if unknown := set(names) - set(NAMES):
     parser.error(f"no benchmark named {', '.join(unknown)}")
 for name in names:
     print(f"\n{name}", flush=True)
-    importlib.import_module(f"benchmarks.{name}").main()
+    # A process for each, so that one peer's threads cannot disturb a later timing.
+    if subprocess.call([sys.executable, "-c", f"from benchmarks.{name} import main; main()"]):
+        sys.exit(f"The benchmark {name} failed.")

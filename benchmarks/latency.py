@@ -12,7 +12,7 @@ from wlbviz.analysis.example import CORE
 from wlbviz.examples import catalogue
 
 CORE_IDS = tuple(example.id for example in catalogue() if example.group == CORE)
-ROUNDS = 4
+ROUNDS = 6
 PRESSES = 7
 FIRST_SEED = 100
 

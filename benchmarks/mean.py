@@ -1,18 +1,18 @@
 """The Bayesian bootstrap of a mean, against drawing its exponentials and nothing else."""
 
-import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import wlbviz
-from benchmarks.timing import compare
+from benchmarks.timing import compare, cpu_timed
 from wlbviz.stats.streams import stream
 
 N = 10_000
 DRAWS = 5000
-ROUNDS = 9
+ROUNDS = 15
 
 Route = Callable[[np.ndarray], wlbviz.Result]
 
@@ -46,12 +46,6 @@ def check(name: str, x: np.ndarray, result: wlbviz.Result) -> None:
         raise SystemExit("The answer is wrong, so its time means nothing.")
 
 
-def cpu_seconds(work: Callable[..., object], *arguments: object) -> float:
-    start = time.process_time()
-    work(*arguments)
-    return time.process_time() - start
-
-
 def main() -> None:
     x = np.random.default_rng(0).gamma(2, size=N)
     with threadpool_limits(1):
@@ -60,7 +54,7 @@ def main() -> None:
         for name, route in ROUTES.items():
             least, ours, usual = np.transpose(
                 [
-                    (cpu_seconds(floor), cpu_seconds(route, x), cpu_seconds(plain))
+                    [cpu_timed(work)[1] for work in (floor, partial(route, x), plain)]
                     for _ in range(ROUNDS)
                 ]
             )
