@@ -79,3 +79,19 @@ def test_a_notebook_is_stored_empty_and_runs(path):
     shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
     assert any("Raw WLB" in data.get("text/html", "") for data in shown)
     assert "application/vnd.holoviews_exec.v0+json" in shown[-1]
+
+
+@pytest.mark.parametrize("name", ["architecture.md", "add-an-example.md"])
+def test_the_files_that_a_maintainers_page_names_exist(name):
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    named = {path for path in re.findall(r"`([\w/.-]+\.(?:py|js|html))`", text)}
+    files = [p.as_posix() for top in ("wlbviz", "app", "tests") for p in (ROOT / top).rglob("*")]
+    assert len(named) > 5
+    lacking = {path for path in named if not any(file.endswith(f"/{path}") for file in files)}
+    assert lacking <= {"wlbviz/examples/germination.py"}
+
+
+def test_the_architecture_page_lists_every_package():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    packages = [path.parent.name for path in (ROOT / "wlbviz").glob("*/__init__.py")]
+    assert [name for name in packages if f"| `{name}`" not in text] == []
