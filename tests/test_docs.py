@@ -84,7 +84,7 @@ def test_a_notebook_is_stored_empty_and_runs(path):
 @pytest.mark.parametrize("name", ["architecture.md", "add-an-example.md"])
 def test_the_files_that_a_maintainers_page_names_exist(name):
     text = (ROOT / "docs" / name).read_text(encoding="utf-8")
-    named = {path for path in re.findall(r"`([\w/.-]+\.(?:py|js|html))`", text)}
+    named = set(re.findall(r"`([\w/.-]+\.(?:py|js|html))`", text))
     files = [p.as_posix() for top in ("wlbviz", "app", "tests") for p in (ROOT / top).rglob("*")]
     assert len(named) > 5
     lacking = {path for path in named if not any(file.endswith(f"/{path}") for file in files)}

@@ -40,8 +40,9 @@ def test_an_example_without_alpha_varies_only_its_draws():
     assert grid.plan(Example()).points() == [{"draws": 500}, {"draws": 5000}, {"draws": 20_000}]
 
 
-def test_too_much_work_is_refused_with_a_count_that_fits():
+@pytest.mark.parametrize("name", ["markov", "solder", "coverage", "evidence"])
+def test_too_much_work_is_refused_with_a_count_that_fits(name):
     with pytest.raises(InputError, match="too much work to export") as refusal:
-        grid.plan(find("markov")({"draws": 1_000_000}))
+        grid.plan(find(name)({"draws": 1_000_000}))
     advised = str(refusal.value).split("at most ")[1].split()[0]
-    assert grid.plan(find("markov")({"draws": advised})).work() <= grid.MOST_GRID_WORK
+    assert grid.plan(find(name)({"draws": advised})).work() <= grid.MOST_GRID_WORK

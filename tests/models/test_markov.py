@@ -37,7 +37,8 @@ def test_passage_times_match_a_plain_recursion():
 
 
 @pytest.mark.parametrize(
-    ("chance", "median"), [(1, 1), (0.5, 1), (0.3, 2), (1e-5, 69_315), (0, 2**40)]
+    ("chance", "median"),
+    [(1, 1), (0.5, 1), (0.3, 2), (0.043, 16), (0.041, 17), (1e-5, 69_315), (0, 2**40)],
 )
 def test_a_two_state_passage_is_geometric(chance, median):
     assert passage_quantiles(np.array([[1 - chance, chance, 0.5, 0.5]]), (0.5,))[0, 0] == median

@@ -41,20 +41,31 @@ class Grid:
 
 def plan(example: Example) -> Grid:
     """The fullest grid around the example's settings that takes a bounded time."""
-    example.check()
+    if grid := _affordable(example):
+        return grid
+    draws, fewest = example.draws, example.param["draws"].bounds[0]
+    while draws > fewest:
+        draws = max(int(float(f"{0.9 * draws:.2g}")), fewest)
+        if _affordable(example.changed(draws=draws)):
+            raise InputError(
+                f"{example.draws:,} draws are too much work to export with data of this size. "
+                f"Use at most {draws:,} draws, or smaller data."
+            )
+    raise InputError(
+        f"These settings are too much work to export, even with {fewest:,} draws. "
+        "Use smaller data, or lower the other sizes."
+    )
+
+
+def _affordable(example: Example) -> Grid | None:
+    if example.work() > MOST_WORK:
+        return None
     alphas = _alphas(example)
     wide = Grid(example, alphas, _draw_counts(example, (0.1, 4, 0.4, 2)))
     if wide.work() <= EASY_WORK:
         return wide
     lean = Grid(example, alphas, _draw_counts(example, (0.1, 0.4, 2, 4)))
-    for grid in (lean, lean.thinned()):
-        if grid.work() <= MOST_GRID_WORK:
-            return grid
-    fitting = float(f"{0.9 * example.draws * MOST_GRID_WORK / grid.work():.2g}")
-    raise InputError(
-        f"{example.draws:,} draws are too much work to export with data of this size. "
-        f"Use at most {fitting:,.0f} draws, or smaller data."
-    )
+    return next((grid for grid in (lean, lean.thinned()) if grid.work() <= MOST_GRID_WORK), None)
 
 
 def _alphas(example: Example) -> tuple[float, ...]:
