@@ -1,6 +1,7 @@
 """Effective posterior draws a second, beside PyMC with nutpie, and emcee."""
 
 import warnings
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,6 +13,8 @@ import wlbviz
 from benchmarks import targets
 from benchmarks.targets import Target
 from benchmarks.timing import cpu_timed, spread_of
+from wlbviz.examples import find
+from wlbviz.stats.bootstrap import weight_chunks
 from wlbviz.stats.distributions import LEVELS, gap
 
 with warnings.catch_warnings():
@@ -58,6 +61,26 @@ def rate(sample: Callable[[int], Any], size: Callable[[Any], float], seed: int) 
     return size(answer) / taken
 
 
+def print_stages(name: str) -> None:
+    """Where our time goes, from the quickest of some runs of each stage."""
+    example: Any = find(name)({"draws": DRAWS})
+    model, raw = example.model(), example.run().raw
+    chunks = partial(weight_chunks, example.scheme(model), model.width, DRAWS, 1)
+    stages = (
+        lambda: deque(chunks(), 0),
+        lambda: example.raw_draws(example.problem()),
+        lambda: example.sir_answer(model, raw),
+        lambda: example.adaptive_answer(model, raw),
+        example.run,
+    )
+    times = np.min([[cpu_timed(stage)[1] for stage in stages] for _ in range(7)], axis=0)
+    weights, draws, sir, adaptive, whole = times
+    print(
+        f"    Of our {whole / DRAWS * 1e6:.1f} µs a draw: weights {weights / whole:.0%}, fits "
+        f"{(draws - weights) / whole:.0%}, SIR {sir / whole:.0%}, adaptive {adaptive / whole:.0%}"
+    )
+
+
 def race(name: str) -> None:
     target = getattr(targets, name)()
 
@@ -98,3 +121,4 @@ def main() -> None:
     with threadpool_limits(1):
         for name in GOALS:
             race(name)
+            print_stages(name)
