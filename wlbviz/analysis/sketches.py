@@ -18,6 +18,7 @@ from wlbviz.words import listing, number, percent
 MOST_POINTS = 600
 MOST_WEIGHTS = 250
 MOST_CURVES = 60
+MOST_STAIRS = 80
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,13 @@ def histogram(
     """Bars on the scale of a density."""
     heights = distribution.masses(edges) / np.diff(edges)
     return charts.bars(role, edges[:-1], edges[1:], heights, label=label, shade=shade)
+
+
+def stairs(times: Vector, heights: Matrix, end: float) -> tuple[Vector, Matrix]:
+    """The corners of survival curves that start at 1 and drop to `heights` at `times`."""
+    kept = thinned(times.size, MOST_STAIRS)
+    levels = np.column_stack([np.ones(len(heights)), heights[:, kept]])
+    return np.r_[0, times[kept].repeat(2), end], levels.repeat(2, axis=1)
 
 
 def normal_density(x: Vector, mean: float, sd: float) -> Vector:

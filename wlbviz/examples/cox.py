@@ -15,19 +15,11 @@ from wlbviz.analysis.example import PAPER
 from wlbviz.analysis.problem import Quantity
 from wlbviz.analysis.result import Figure, Result
 from wlbviz.models.cox import Cox, kaplan_meier
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.arrays import Vector
 from wlbviz.words import interval, number
 
 GROUPS = ("6-MP", "Control")
 CURVES = 30
-MOST_STEPS = 80
-
-
-def _stairs(times: Vector, heights: Matrix, end: float) -> tuple[Vector, Matrix]:
-    """The corners of survival curves that start at 1 and drop to `heights` at `times`."""
-    kept = sketches.thinned(times.size, MOST_STEPS)
-    levels = np.column_stack([np.ones(len(heights)), heights[:, kept]])
-    return np.r_[0, times[kept].repeat(2), end], levels.repeat(2, axis=1)
 
 
 class Leukaemia(BootstrapExample[Cox]):
@@ -82,11 +74,11 @@ class Leukaemia(BootstrapExample[Cox]):
         fans, observed, names = [], [], []
         for group, name in enumerate(GROUPS):
             curves = model.survival(result.raw.estimates[:CURVES], np.array([group]))
-            x, y = _stairs(model.event_times, curves, model.time.max())
+            x, y = sketches.stairs(model.event_times, curves, model.time.max())
             fans.append(y)
             own = model.design[:, 0] == group
             times, alive = kaplan_meier(model.time[own], model.event[own])
-            steps = _stairs(times, alive[None], times[-1])
+            steps = sketches.stairs(times, alive[None], times[-1])
             observed.append(charts.line("data", *steps, label="" if group else "Kaplan–Meier"))
             at, lift = (0.12, -0.25) if group else (0.5, 0.3)
             height = np.clip(np.interp(at * end, times, alive) + lift, 0.05, 1)

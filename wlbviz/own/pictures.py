@@ -10,11 +10,10 @@ from wlbviz.analysis.result import METHODS, Result
 from wlbviz.models.cox import Cox, kaplan_meier
 from wlbviz.models.linear import Autoregression
 from wlbviz.own.families import Fitted, Profile
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.arrays import Matrix
 from wlbviz.words import interval, number
 
 CURVES = 40
-MOST_STEPS = 80
 MOST_LINES = 10
 """Coefficients in one chart."""
 SERIES = 300
@@ -75,12 +74,6 @@ def _series(fitted: Fitted, model: Autoregression) -> Chart:
     )
 
 
-def _stairs(times: Vector, heights: Matrix, end: float) -> tuple[Vector, Matrix]:
-    kept = np.unique(np.linspace(0, times.size - 1, MOST_STEPS).round().astype(int))
-    levels = np.column_stack([np.ones(len(heights)), heights[:, kept]])
-    return np.r_[0, times[kept].repeat(2), end], levels.repeat(2, axis=1)
-
-
 def _survival(fitted: Fitted, model: Cox, estimates: Matrix) -> Chart:
     risk, end = fitted.fitted, float(model.time.max())
     higher = risk > np.median(risk) if risk.max() > np.median(risk) else risk == risk.max()
@@ -88,11 +81,13 @@ def _survival(fitted: Fitted, model: Cox, estimates: Matrix) -> Chart:
     observed: list[charts.Layer] = []
     for own in (own for own in (higher, ~higher) if own.any()):
         curves = model.survival(estimates, model.design[own].mean(axis=0))
-        x, y = _stairs(model.event_times, curves, end)
+        x, y = sketches.stairs(model.event_times, curves, end)
         fans.append(y)
         times, alive = kaplan_meier(model.time[own], model.event[own])
         label = "" if observed else "Kaplan–Meier"
-        observed.append(charts.line("data", *_stairs(times, alive[None], times[-1]), label=label))
+        observed.append(
+            charts.line("data", *sketches.stairs(times, alive[None], times[-1]), label=label)
+        )
     return Chart(
         _TITLE,
         "The rows are split at the median fitted risk. The thin curves are for each part's "
