@@ -9,7 +9,6 @@ import numpy as np
 from wlbviz.analysis import cautions, problem_cache, sketches
 from wlbviz.analysis.charts import Axis, Chart
 from wlbviz.analysis.common_settings import alpha_setting, resamples_setting, size_setting
-from wlbviz.analysis.corrections import MOST_STEPS as MOST_STEPS
 from wlbviz.analysis.corrections import Answer, Part, judged, normal_health
 from wlbviz.analysis.example import Example, View
 from wlbviz.analysis.problem import Problem, Quantity
@@ -20,7 +19,7 @@ from wlbviz.parallel.spread import is_spreading
 from wlbviz.stats import importance
 from wlbviz.stats.adaptive import adapt
 from wlbviz.stats.arrays import Matrix, Vector
-from wlbviz.stats.bootstrap import Fits, bootstrap, weight_chunks
+from wlbviz.stats.bootstrap import Fits, bootstrap, weight_chunks, weights_at
 from wlbviz.stats.diagnostics import Health
 from wlbviz.stats.distributions import Distribution, Sample
 from wlbviz.stats.importance import Weighted
@@ -167,16 +166,9 @@ class BootstrapExample(Example, Generic[M]):
         return np.concatenate(list(chunks))
 
     def weights_behind(self, index: int) -> Vector:
-        """One draw's weights, counting from 0. Only the chunk that holds them is generated."""
-        chunks: list[tuple[np.random.Generator, int, int]] = []
-
-        def noted(rng: np.random.Generator, rows: int, n: int) -> Matrix:
-            chunks.append((rng, rows, n))
-            return np.empty((0, n))
-
+        """One draw's weights, counting from 0."""
         model = self.model()
-        list(weight_chunks(noted, model.width, index + 1, self.seed))
-        return self.scheme(model)(*chunks[-1])[-1].copy()
+        return weights_at(self.scheme(model), model.width, index, self.seed)
 
     def exact(self) -> Mapping[str, Distribution]:
         return self.problem().once("exact", lambda: self.exact_posterior(self.model()))

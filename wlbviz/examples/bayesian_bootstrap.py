@@ -73,9 +73,6 @@ class BayesianBootstrap(BootstrapExample[Nonparametric]):
     def exact_posterior(self, model: Nonparametric) -> Mapping[str, Distribution]:
         return {"theta": model.posterior()}
 
-    def normal_weights(self) -> None:
-        return None
-
     def axis(self, quantity: str) -> Axis:
         wide, label = super().axis(quantity), f"Population {self.statistic} θ"
         data = Axis.around(label, self.model().x, 0.015)

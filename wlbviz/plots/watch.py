@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from wlbviz.analysis import charts
-from wlbviz.analysis.bootstrap_example import MOST_STEPS, BootstrapExample, Part
+from wlbviz.analysis.bootstrap_example import BootstrapExample
 from wlbviz.analysis.charts import Axis, Chart, Role
+from wlbviz.analysis.corrections import MOST_STEPS, Part
 from wlbviz.analysis.example import Example
 from wlbviz.analysis.result import METHODS, Result
 from wlbviz.analysis.sketches import Draw

@@ -7,7 +7,7 @@ import numpy as np
 
 from wlbviz.parallel.spread import spread
 from wlbviz.progress import report
-from wlbviz.stats.arrays import Mask, Matrix
+from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.streams import stream
 from wlbviz.stats.weights import Scheme
 
@@ -52,6 +52,11 @@ def weight_chunks(scheme: Scheme, n: int, draws: int, seed: int) -> Iterator[Mat
     Each chunk has its own stream and a size set by n alone, so more draws extend the same rows.
     """
     return _weights_between(scheme, n, seed, 0, draws)
+
+
+def weights_at(scheme: Scheme, n: int, index: int, seed: int) -> Vector:
+    """One row of that matrix, counting from 0. Only the chunk that holds it is generated."""
+    return next(_weights_between(scheme, n, seed, index, index + 1))[0].copy()
 
 
 def _weights_between(scheme: Scheme, n: int, seed: int, start: int, stop: int) -> Iterator[Matrix]:
