@@ -17,6 +17,7 @@ from wlbviz.stats.arrays import Matrix, Vector
 Mark: TypeAlias = Literal["line", "band", "bars", "points", "labels"]
 Role: TypeAlias = Literal[
     "wlb",
+    "calibrated",
     "sir",
     "adaptive",
     "reweighted",

@@ -18,6 +18,7 @@ class Style:
 
 STYLES: dict[Role, Style] = {
     "wlb": Style("#0072b2", "#56b4e9"),
+    "calibrated": Style("#6a3fc8", "#c0a6ff", (14, 4), 2.8),
     "sir": Style("#d47f00", "#f0b030", (7, 4)),
     "adaptive": Style("#00916a", "#2fd0a0", (10, 3, 2, 3)),
     "reweighted": Style("#a8541b", "#f29b63", (12, 4)),

@@ -49,10 +49,11 @@ def resamples_setting() -> Size:
     )
 
 
-def methods_setting() -> Subset:
+def methods_setting(methods: tuple[str, ...] = WLB_METHODS) -> Subset:
+    presets = [("adaptive",), ("calibrated",), ("wlb",), ("wlb", "sir"), ("wlb", "adaptive")]
     return Subset(
-        WLB_METHODS,
-        presets=[("adaptive",), ("wlb",), ("wlb", "sir"), ("wlb", "adaptive")],
+        methods,
+        presets=[preset for preset in presets if set(preset) <= set(methods)],
         label="Methods",
         precedence=8.2,
         doc="The answers to compute. Fewer take less time.",

@@ -8,11 +8,13 @@ import numpy as np
 
 from wlbviz.charts import Chart, columns, regression
 from wlbviz.examples.bootstrap import BootstrapExample
+from wlbviz.examples.common_settings import methods_setting
 from wlbviz.formulas.syntax import parse
 from wlbviz.inference import Problem, Result
 from wlbviz.inference.draws import pilot_draws
 from wlbviz.inference.formula_fit import FormulaFit
 from wlbviz.inference.function_fit import FunctionFit
+from wlbviz.inference.settings import USER_METHODS
 from wlbviz.models.families.base import Lifetimes, Series
 from wlbviz.words import listing
 
@@ -24,6 +26,8 @@ class UserModel(BootstrapExample[Any]):
     private = True
     pictures_answer = True
     omitted: tuple[str, ...] = ("n",)
+
+    methods = methods_setting(USER_METHODS)
 
     def __init__(
         self,

@@ -11,6 +11,7 @@ from wlbviz.inference.corrections import Corrections, Part, Weighting
 from wlbviz.inference.draws import RawDraws
 from wlbviz.inference.problem import Problem, Quantity
 from wlbviz.inference.settings import DEFAULT_LEVEL
+from wlbviz.stats.arrays import Vector
 from wlbviz.stats.importance.diagnostics import RuleOutcome
 from wlbviz.stats.summaries.distributions import LEVELS, Distribution, Summary
 from wlbviz.stats.summaries.effective_prior import (
@@ -24,6 +25,7 @@ from wlbviz.stats.transforms import Bounds
 
 METHODS = {
     "wlb": "Raw WLB",
+    "calibrated": "Calibrated",
     "sir": "SIR (paper)",
     "adaptive": "Adaptive",
     "reweighted": "Reweighted",
@@ -116,6 +118,8 @@ class Answers:
     reading: str = ""
     """What a reader must know to get the signs right, and so is shown beside the answer."""
     bootstrap: RawDraws | None = None
+    calibrated: Mapping[str, Vector] = field(default_factory=dict)
+    """The raw draws after their stretch, in the same order, for each quantity that has them."""
     corrections: Corrections | None = None
     """Given with the raw draws, along with the problem that they answer."""
     headline: str = ""
@@ -127,6 +131,7 @@ class Answers:
         for name in ("settings", "quantities", "mle", "posteriors", "weightings", "estimates"):
             object.__setattr__(self, name, _read_only(getattr(self, name)))
         _read_only(self.bootstrap)
+        _read_only(self.calibrated)
 
     @property
     def problem(self) -> Problem[Any]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from wlbviz.inference import advice
 from wlbviz.inference.answers import Answers
-from wlbviz.inference.settings import WLB_METHODS
+from wlbviz.inference.settings import USER_METHODS, WLB_METHODS
 from wlbviz.inference.tables import estimates, tables
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.importance.sir import resample
@@ -66,7 +66,8 @@ def _html(parts: Iterable[Part]) -> str:
 
 
 def _settings(result: Answers) -> str:
-    shown = {name: value for name, value in result.settings.items() if value != WLB_METHODS}
+    usual = (WLB_METHODS, USER_METHODS)
+    shown = {name: value for name, value in result.settings.items() if value not in usual}
     return "  ".join(f"{name}={as_text(value)}" for name, value in shown.items())
 
 

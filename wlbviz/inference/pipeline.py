@@ -11,7 +11,7 @@ from wlbviz.inference.corrections import Corrections
 from wlbviz.inference.draws import raw_draws
 from wlbviz.inference.problem import Problem
 from wlbviz.inference.result import Result
-from wlbviz.inference.settings import WLB_METHODS, Settings
+from wlbviz.inference.settings import USER_METHODS, WLB_METHODS, Settings
 from wlbviz.stats.summaries.distributions import Distribution
 from wlbviz.words import listing, quoted
 
@@ -64,7 +64,8 @@ def infer(
         warnings=(*own.warnings, *warnings.general(result, own.raw_should_agree)),
         notes=(*own.notes, *warnings.notes(result)),
     )
-    return result if settings.methods == WLB_METHODS else _as_asked(result, settings.methods)
+    asks_for_all = settings.methods in (WLB_METHODS, USER_METHODS)
+    return result if asks_for_all else _as_asked(result, settings.methods)
 
 
 def _as_asked(result: Result, methods: Sequence[str]) -> Result:

@@ -8,6 +8,8 @@ from wlbviz.stats.streams import stream
 
 WLB_METHODS = ("wlb", "sir", "adaptive", "exact")
 """The answers that can be asked for."""
+USER_METHODS = ("wlb", "calibrated", "sir", "adaptive", "exact")
+"""Those of a user's own model."""
 DEFAULT_LEVEL = 0.95
 
 

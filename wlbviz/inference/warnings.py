@@ -11,6 +11,7 @@ from wlbviz.words import counted, interval, level_text, listing, percent
 
 NAMES = {
     "wlb": "the raw WLB",
+    "calibrated": "the calibrated WLB",
     "sir": "SIR",
     "adaptive": "the adaptive correction",
     "reweighted": "the reweighted sample",
