@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from wlbviz.errors import InputError, describe_error
+from wlbviz.models.functions.buffers import in_turn, reuses_buffer
+from wlbviz.models.functions.private_data import PrivateData
 from wlbviz.progress import report
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.bootstrap import Fits
@@ -34,10 +36,10 @@ class Estimator:
 
     batch_size = 1
 
-    def __init__(self, function: Callable[[Any, Vector], Any], data: Any, n: int) -> None:
+    def __init__(self, function: Callable[[Any, Vector], Any], data: PrivateData, n: int) -> None:
         self._function, self._data = function, data
         try:
-            returned = function(data, np.ones(n))
+            returned = function(data.lend(), np.ones(n))
         except Exception as error:
             raise InputError(
                 f"The estimator, called as f(data, weights) with {n:,} unit weights, "
@@ -55,13 +57,16 @@ class Estimator:
                 "The estimator returned NaN or infinity at unit weights. Check the data for "
                 "missing values."
             )
+        self._reuses_buffer = reuses_buffer(returned, lambda: function(data.lend(), np.ones(n)))
 
     def __call__(self, weights: Matrix) -> Fits:
         estimates = np.full((len(weights), self.estimate.size), np.nan)
         for draw, row in enumerate(weights):
             report("Fitting")
             try:
-                estimates[draw] = self._fit_one(row)
+                estimates[draw] = (
+                    in_turn(self._fit_one, row) if self._reuses_buffer else self._fit_one(row)
+                )
             except Exception:
                 continue
         return Fits(estimates, np.isfinite(estimates).all(axis=1))
@@ -76,7 +81,8 @@ class Estimator:
 
     def _fit_one(self, weights: Vector) -> Vector | float:
         # With a quick estimator, `mean` and `labelled` would cost more than the fit.
-        returned = self._function(self._data, weights * (weights.size / np.add.reduce(weights)))
+        scaled = weights * (weights.size / np.add.reduce(weights))  # A new array, to write to.
+        returned = self._function(self._data.lend(), scaled)
         if isinstance(returned, float) and self.estimate.size == 1 and not self.labels:
             return returned
         values, labels = labelled(returned)

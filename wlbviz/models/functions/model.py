@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from wlbviz.errors import InputError, describe_error
 from wlbviz.models.base import Model
+from wlbviz.models.functions.buffers import in_turn, reuses_buffer
 from wlbviz.models.functions.estimator import Estimator, labelled
 from wlbviz.models.functions.maximiser import Maximiser
+from wlbviz.models.functions.private_data import PrivateData
 from wlbviz.models.functions.search import best_maximiser
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.bootstrap import Divisible, Fits
@@ -24,22 +27,31 @@ NamedBounds = Mapping[str, tuple[float | None, float | None]]
 class Density:
     """A user's `f(theta, data)`. Arithmetic that fails marks a point as impossible."""
 
-    def __init__(self, name: str, function: Function, data: Any, shape: tuple[int, ...]) -> None:
+    def __init__(
+        self, name: str, function: Function, data: PrivateData, shape: tuple[int, ...]
+    ) -> None:
         self._name, self._function, self._data, self._shape = name, function, data, shape
+        self._reuses_buffer = False
 
     def __call__(self, theta: Vector) -> Vector:
         try:
-            return self._at(theta)
+            return in_turn(self._at, theta) if self._reuses_buffer else self._at(theta)
         except (ArithmeticError, ValueError):
             return np.full(self._shape, -np.inf)
 
     def _at(self, theta: Vector) -> Vector:
-        return np.asarray(self._function(theta.copy(), self._data), float).reshape(self._shape)
+        # A copy, since the next call may overwrite what this one returned.
+        return np.array(self._call(theta), float).reshape(self._shape)
+
+    def _call(self, theta: Vector) -> Any:
+        return self._function(theta.copy(), self._data.lend())
 
     def check(self, theta: Vector, place: str) -> None:
         try:
             with np.errstate(all="ignore"):
-                values = np.asarray(self._function(theta.copy(), self._data), float)
+                returned = self._call(theta)
+                values = np.array(returned, float)
+                self._reuses_buffer = reuses_buffer(returned, lambda: self._call(theta))
         except Exception as error:
             raise InputError(
                 f"{self._name}, called as f(theta, data) at {place}, "
@@ -74,12 +86,15 @@ class FunctionModel(Model):
         bounds: NamedBounds | None = None,
     ) -> None:
         self.n = n = _observations(data)
-        self.likelihood = log_likelihood and Density("log_likelihood", log_likelihood, data, (n,))
-        self.posterior = log_posterior and Density("log_posterior", log_posterior, data, ())
+        self._private = private = PrivateData(data)
+        self.likelihood = log_likelihood and Density(
+            "log_likelihood", log_likelihood, private, (n,)
+        )
+        self.posterior = log_posterior and Density("log_posterior", log_posterior, private, ())
         self.fitter: Estimator | Maximiser
         self.search: Search | None = None
         if estimator:
-            self.fitter = fitter = Estimator(estimator, data, n)
+            self.fitter = fitter = Estimator(estimator, private, n)
             self.names = _names(names, fitter.labels, fitter.estimate.size)
             self.bounds = _bounds(bounds, self.names)
             self._require_inside(fitter.estimate, "estimate", edges=True)
@@ -90,17 +105,23 @@ class FunctionModel(Model):
             self.bounds = _bounds(bounds, self.names)
             self._require_inside(first, "start", edges=False)
             self.likelihood.check(first, "start")
-            self.fitter, self.search = best_maximiser(self.likelihood, self.bounds, first, n)
+            search = partial(best_maximiser, self.likelihood, self.bounds, first, n)
+            self.fitter, self.search = private.batch(search)
         self.mle = self.fitter.estimate
         for density in filter(None, (self.likelihood, self.posterior)):
             density.check(self.mle, "the estimate")
+
+    @property
+    def data(self) -> Any:
+        """A copy of the data as they were given, which no function of the user's ever sees."""
+        return self._private.pristine
 
     @property
     def fit(self) -> Divisible:
         return Divisible(self._fit, self.fitter.batch_size)
 
     def _fit(self, weights: Matrix) -> Fits:
-        fits = self.fitter(weights)
+        fits = self._private.batch(lambda: self.fitter(weights))
         return Fits(fits.estimates, fits.converged & self._inside(fits.estimates))
 
     def log_likelihood(self, theta: Matrix) -> Vector:
@@ -121,7 +142,9 @@ class FunctionModel(Model):
         assert density is not None, "an estimator alone has no density"
         values, inside = np.full(len(theta), -np.inf), self._inside(theta)
         with np.errstate(all="ignore"):
-            values[inside] = [density(row).sum() for row in theta[inside]]
+            values[inside] = self._private.batch(
+                lambda: [density(row).sum() for row in theta[inside]]
+            )
         return np.where(np.isfinite(values), values, -np.inf)
 
     def _inside(self, theta: Matrix) -> Vector:
