@@ -19,7 +19,8 @@ class Snapshot:
         file = io.BytesIO()
         buffers: list[pickle.PickleBuffer] = []
         pickler = _Pickler(file, protocol=5, buffer_callback=buffers.append)
-        pickler.shared = self._shared = []
+        self._shared: list[Any] = []
+        pickler.shared = self._shared
         pickler.dump(value)
         self.structure = file.getvalue()
         """All but the contents of the arrays."""
