@@ -58,7 +58,7 @@ def test_the_posterior_plot_holds_the_draws_and_the_closed_form(linkage):
     left, _, right, top, _ = found["Raw WLB"].array().T
     middles, width = (left + right) / 2, left[1] - left[0]
     edges = np.r_[middles - width / 2, middles[-1] + width / 2]
-    assert top * width * 500 == pytest.approx(np.histogram(linkage.to_pandas(), edges)[0])
+    assert top * width * 500 == pytest.approx(np.histogram(linkage.raw.estimates, edges)[0])
 
 
 @pytest.mark.parametrize("name", ["dose", "top", "size", "round", "<b>$$a$$ @y {x} $^$</b>"])

@@ -59,7 +59,7 @@ def weighted_columns(data: Any, weights: Matrix) -> Chart:
         )
     told = "these are the first two numeric columns" if columns else "no column is numeric"
     (across, xs), (up, ys) = columns or [("Observation", np.arange(1.0, n + 1)), ("", np.zeros(n))]
-    shown = sketches.thinned(n)
+    shown = sketches.sampled(n)
     first = sketches.Draw(1, weights[0] / weights[0].mean(), 1, np.empty((0, 0)), {})
     return Chart(
         title,

@@ -12,6 +12,7 @@ from wlbviz.models.nonlinear import NonlinearRegression
 from wlbviz.stats.arrays import LogDensity, Matrix, Vector
 from wlbviz.stats.importance.kernels import terrell_factor
 from wlbviz.stats.linalg import cholesky, moments
+from wlbviz.stats.streams import stream
 from wlbviz.stats.summaries.distributions import Distribution
 from wlbviz.words import listing, number, percent
 
@@ -54,7 +55,7 @@ def fitted_curves(x: Vector, weighted: Matrix, unweighted: Vector) -> list[Layer
 
 
 def observations(x: Vector, y: Vector) -> list[Layer]:
-    shown = slice(None, None, -(-y.size // MAX_POINTS) | 1)
+    shown = sampled(y.size, MAX_POINTS)
     label = "Data" if y.size <= MAX_POINTS else "A sample of the data"
     return [marks.points("data", x[shown], y[shown], label=label, size=9 if y.size <= 60 else 4)]
 
@@ -133,8 +134,18 @@ def joint_sample(draws: Matrix, log_posterior: LogDensity, x: Axis, y: Axis) -> 
 
 
 def thinned(size: int, most: int = MAX_WEIGHTS) -> Vector:
-    """At most this many evenly spread indices, with the first and the last."""
+    """At most this many even steps through sorted values, with the first and the last."""
     return np.linspace(0, size - 1, min(size, most)).round().astype(int)
+
+
+def sampled(size: int, most: int = MAX_WEIGHTS) -> Vector:
+    """A simple random sample of at most this many rows, in order, and the same every time.
+
+    Even steps would fall in with a design that repeats, and miss whole levels of it.
+    """
+    if size <= most:
+        return np.arange(size)
+    return np.sort(stream(0, "rows shown").choice(size, most, replace=False))
 
 
 def _heaviest(draw: Draw, n: int, noun: str) -> str:
@@ -183,7 +194,7 @@ def weight_bars(
 
 def weighted_points(draw: Draw, x: Vector, y: Vector) -> Layer:
     """The data, each point with an area in proportion to its weight."""
-    shown = thinned(y.size)
+    shown = sampled(y.size)
     usual = np.clip(75 / np.sqrt(shown.size), 5, 17)
     size = np.clip(usual * np.sqrt(draw.weights[shown]), 2, 44)
     label = "Data, with area for weight"
@@ -195,7 +206,7 @@ def weight_discs(
 ) -> Chart:
     """One draw's weights as the sizes of the data's points."""
     across, up = data
-    shown = thinned(up.size)
+    shown = sampled(up.size)
     layers = [
         *under,
         weighted_points(draw, across, up),
