@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from wlbviz.inference.agreement import differs, failure, failures
 from wlbviz.inference.answers import Answers, ResultWarning
-from wlbviz.inference.tables import differs, figures
+from wlbviz.inference.tables import figures
 from wlbviz.inference.warnings import NAMES
 from wlbviz.text_table import Cell, TextTable
 from wlbviz.words import level_text, listing, number
@@ -57,17 +58,19 @@ def table(result: Answers, names: Sequence[str]) -> TextTable | None:
 def rivals(result: Answers) -> str:
     """How the other answers compare with the advised one, in a sentence."""
     if (use := advised(result)) is None:
-        return ""
-    alike: dict[tuple[str, ...], list[str]] = {}
+        return failures(result, *result.posteriors).strip()
+    alike: dict[tuple[bool, tuple[str, ...]], list[str]] = {}
     for method, found in result.posteriors.items():
         if method != use:
             off = tuple(result.quantities[n].symbol for n in found if differs(result, method, n))
-            alike.setdefault(off, []).append(NAMES[method])
-    close = alike.pop((), [])
-    parts = [
-        f"{listing(names)} differ{'s' * (len(names) == 1)} for {listing(off, limit=4)}"
-        for off, names in alike.items()
-    ]
+            alike.setdefault((bool(failure(result, method)), off), []).append(NAMES[method])
+    close = alike.pop((False, ()), [])
+    parts = []
+    for (has_failed, off), names in alike.items():
+        said = ["failed"] if has_failed else []
+        if off:
+            said.append(f"differ{'s' * (len(names) == 1)} for {listing(off, limit=4)}")
+        parts.append(f"{listing(names)} {', and '.join(said)}")
     if close:
         parts.append(f"{listing(close)} show{'s' * (len(close) == 1)} no clear difference")
     return f"By comparison, {'; '.join(parts)}." if parts else ""

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 
+from wlbviz.inference.agreement import failure, matches
 from wlbviz.inference.answers import METHODS, STATISTICS, Answers, Estimate
-from wlbviz.inference.warnings import MATERIAL, is_heavy_tailed, is_off
+from wlbviz.inference.warnings import is_heavy_tailed
 from wlbviz.stats.importance.diagnostics import WeightDiagnostics
-from wlbviz.stats.summaries.distributions import CdfDistance, cdf_distance
 from wlbviz.stats.summaries.intervals import interval_errors, tails
 from wlbviz.text_table import Cell, TextTable
 from wlbviz.words import MISSING, level_text, number, percent
+
+CONFIDENCE_LIMITS = ("bca", "calibrated")
+"""They owe the posterior nothing, so they are not held against it."""
 
 
 def figures(result: Answers, method: str, name: str, beside: str) -> dict[str, Cell]:
@@ -31,15 +34,6 @@ def figures(result: Answers, method: str, name: str, beside: str) -> dict[str, C
     return found | {"mle": _cell(result.mle[name], None, scale)}
 
 
-def differs(result: Answers, method: str, name: str) -> bool:
-    """Whether an answer is clearly not the advised one."""
-    use = result.verdict.use if result.verdict else None
-    if use in (None, method) or name not in result.posteriors[use]:
-        return False
-    difference = cdf_distance(result.posteriors[method][name], result.posteriors[use][name])
-    return is_off(method, difference)
-
-
 def comparison(result: Answers, name: str) -> TextTable | None:
     """Every method's answer for one quantity."""
     answers = {m: found[name] for m, found in result.posteriors.items() if name in found}
@@ -51,37 +45,33 @@ def comparison(result: Answers, name: str) -> TextTable | None:
         {"q10": "10%", "q50": "Median", "q90": "90%"} if result.level > 0.8 else {"q50": "Median"}
     )
     columns = {"mean": "Mean", "sd": "SD", "low": low, **inner, "high": high}
+    # A correction that failed is no standard for the others.
+    reference = best if best and not failure(result, best) else None
+    judged = [m for m in answers if reference and m not in (reference, *CONFIDENCE_LIMITS)]
     rows: list[list[str | Cell]] = []
-    for method, answer in answers.items():
+    for method in answers:
         found = figures(result, method, name, best or next(iter(answers)))
-        agreement = Cell("")
-        # BCa gives confidence limits, which owe the posterior nothing.
-        if best and method not in (best, "bca"):
-            agreement = _agreement(method, cdf_distance(answer, answers[best]))
-        label = Cell(METHODS[method], "(advised)" if method == use else "")
-        rows.append([label, *(found[key] for key in columns), agreement])
-    agrees = {"adaptive": "Matches adaptive?", "exact": "Matches the truth?"}.get(best or "", "")
-    if best and result.against_model:
-        agrees = "Matches the doubted model?"
+        agreement = (
+            matches(result, method, reference, name) if reference and method in judged else ""
+        )
+        aside = "(advised)" if method == use else "(failed)" if failure(result, method) else ""
+        rows.append(
+            [Cell(METHODS[method], aside), *(found[key] for key in columns), Cell(agreement)]
+        )
     return TextTable(
         f"{result.quantities[name].label}: the MLE is {found['mle']}",
-        ["Method", *columns.values(), agrees if len(answers) > 1 else ""],
+        ["Method", *columns.values(), _question(result, reference) if judged else ""],
         rows,
     )
 
 
-def _agreement(method: str, difference: CdfDistance) -> Cell:
-    if is_off(method, difference):
-        return Cell("no")
-    if difference.size > MATERIAL:
-        return Cell("too few draws to tell")
-    if difference.ends > 0.25:
-        return Cell("not in the tails")
-    if difference.is_significant:
-        return Cell("nearly")
-    if difference.ends > 0.1:
-        return Cell("too few draws to tell")
-    return Cell("yes")
+def _question(result: Answers, reference: str | None) -> str:
+    if result.against_model:
+        return "Matches the doubted model?"
+    if reference == "adaptive":
+        return "Matches adaptive?"
+    is_calibrated = result.verdict and result.verdict.use == "calibrated"
+    return "Matches the posterior?" if is_calibrated else "Matches the truth?"
 
 
 def diagnostics(result: Answers) -> TextTable | None:

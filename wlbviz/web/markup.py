@@ -9,8 +9,9 @@ from wlbviz.examples.base import Example
 from wlbviz.examples.editing import is_edited
 from wlbviz.inference import Result
 from wlbviz.inference.advice import advised, alarms, asides
+from wlbviz.inference.agreement import differs, failure
 from wlbviz.inference.answers import METHODS
-from wlbviz.inference.tables import differs, tables
+from wlbviz.inference.tables import tables
 from wlbviz.inference.warnings import NAMES
 from wlbviz.text_table import TextTable
 from wlbviz.words import alpha_text, interval, level_text
@@ -133,8 +134,11 @@ def _others(result: Result, name: str) -> str:
 
 
 def _difference(result: Result, method: str, name: str) -> str:
-    """That an answer differs, with the cause if it lies in the fits themselves."""
-    if not differs(result, method, name):
+    """That an answer failed or differs, with the cause if it lies in the fits themselves."""
+    is_different = differs(result, method, name)
+    if fault := failure(result, method):
+        return f' <i title="{escape(fault.text)}">failed{", and differs" * is_different}</i>'
+    if not is_different:
         return ""
     cause = next((w for w in result.warnings if (w.kind, w.subject) == ("fit", method)), None)
     if cause is None:

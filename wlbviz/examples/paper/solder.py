@@ -13,6 +13,7 @@ from wlbviz.examples.common_settings import alpha_setting, size_setting
 from wlbviz.examples.datasets import dataset
 from wlbviz.examples.settings import Choice
 from wlbviz.inference import Estimate, Quantity, Result, ResultWarning
+from wlbviz.inference.agreement import failures
 from wlbviz.inference.corrections import reference_posterior
 from wlbviz.inference.draws import pilot_draws
 from wlbviz.inference.model_checks import overdispersed
@@ -128,7 +129,7 @@ class Solder(BootstrapExample[Poisson]):
         means = model.y @ members
         expected = np.exp(result.raw.estimates[:30] @ model.design.T) @ members
         x, top = np.array([0.0, 1, 2, 3.5, 4.5, 5.5]), 1.7 * means.max()
-        shown = sketches.thinned(model.n, 720)
+        shown = sketches.sampled(model.n, 720)
         # Golden-ratio steps spread equal counts evenly across their bar.
         across = x[group[shown]] + 0.5 * (0.618 * shown % 1 - 0.5)
         bars, fan, dots = sketches.fitted_counts(x, means, expected)
@@ -172,6 +173,7 @@ class Solder(BootstrapExample[Poisson]):
             reading = (
                 f"{percent(sir.diagnostics.half_weight)} of the draws carry half the weight. The "
                 f"posterior has 5% outside the two lines; SIR puts {percent(outside)} there."
+                + failures(result, "sir")
             )
             weights, message = (weights * weights.size).clip(1.1 * y.low, 0.9 * y.high), ""
         layers = [

@@ -18,6 +18,7 @@ from wlbviz.examples.editing import draggable
 from wlbviz.examples.paper.kernel_free import algorithms
 from wlbviz.examples.settings import Choice, Numbers
 from wlbviz.inference import Estimate, Quantity, Result, ResultWarning, warnings
+from wlbviz.inference.agreement import failures
 from wlbviz.inference.answers import METHODS
 from wlbviz.inference.corrections import Weighting
 from wlbviz.stats.arrays import Matrix, Vector
@@ -242,7 +243,7 @@ class KernelFree(Example):
             "Do the weighted draws find the posterior?",
             f"The true mean and SD are {told['exact']}. They are "
             + "; ".join([f"{told['wlb']} for the peaks", *weighted])
-            + ".",
+            + f".{failures(result, *ALGORITHMS)}",
             x,
             Axis("Density", 0, 1.45 * float(truth.max())),
             layers,

@@ -15,7 +15,8 @@ from wlbviz.examples.common_settings import draws_setting
 from wlbviz.examples.core.bod import Bod
 from wlbviz.examples.paper.mcmc import race
 from wlbviz.inference import Estimate, Result, ResultWarning, warnings
-from wlbviz.inference.answers import METHODS
+from wlbviz.inference.agreement import failures
+from wlbviz.inference.answers import METHODS, Objection
 from wlbviz.inference.corrections import reference_posterior
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.mcmc.moves import Independent, Move, RandomWalk
@@ -153,7 +154,8 @@ class Mcmc(Bod):
         return Chart(
             "Which methods reach the posterior's tails?",
             f"Above the histogram of raw draws stands each method's {level_text(self.level)} "
-            f"interval. It should reach both dotted lines, at {interval(*ends)}.",
+            f"interval. It should reach both dotted lines, at {interval(*ends)}."
+            + failures(result, *RIVALS),
             frame.x,
             replace(frame.y, high=1.7 * top),
             layers,
@@ -222,7 +224,8 @@ class Mcmc(Bod):
         return Chart(
             "Which is most accurate for its work?",
             f"Low and left is best. Metropolis ends with probabilities off by up to "
-            f"{errors['metropolis']:.3f}, and the raw WLB by {errors['wlb']:.3f}.",
+            f"{errors['metropolis']:.3f}, and the raw WLB by {errors['wlb']:.3f}."
+            + failures(result, *RIVALS),
             x,
             y,
             layers,
@@ -256,4 +259,5 @@ def _unmixed(method: str, run: race.Run) -> ResultWarning | None:
         "ideal), so they have not explored the whole posterior. Use more draws, or proposals of "
         "another size.",
         subject=method,
+        objection=Objection((method,), f"the chains of {warnings.NAMES[method]} disagree"),
     )
