@@ -61,9 +61,9 @@ def test_a_result_without_the_figure_settles_nothing():
 
 
 def test_a_drag_is_answered_with_what_it_did():
-    step, moved = read_step({"say": DRAG, "task": "drag"}), run(counts=(125, 38, 10))
+    step, moved = read_step({"say": DRAG, "task": "drag"}), run(counts=(125, 38, 17))
     told = dragged_state(step, run(), moved)
-    ends = *by_hand(125, 38, 34), *by_hand(125, 38, 10)
+    ends = *by_hand(125, 38, 34), *by_hand(125, 38, 17)
     assert told["done"].endswith("was ({:.3f}, {:.3f}), and is now ({:.3f}, {:.3f}).".format(*ends))
     assert "was" not in dragged_state(step, None, moved)["done"]
 

@@ -58,6 +58,8 @@ def state(step: Step, result: Result, *, revealed: bool = False) -> dict[str, An
 def dragged_state(step: Step, before: Result | None, now: Result) -> dict[str, Any]:
     """What a drag step adds once the data have moved. An answer judged on the old data goes."""
     effect = "" if isinstance(step.exercise, IntervalExercise) else _effect(before, now)
+    if effect and (doubt := now.against_model) and advised(now) is None:
+        effect += f" But {doubt.fact}, so that interval cannot be trusted."
     return {"done": f"You moved the data. {effect}".strip(), "right": None, "truth": None}
 
 

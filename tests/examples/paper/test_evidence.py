@@ -56,7 +56,7 @@ def test_the_harmonic_mean_and_p4_are_too_high_and_carry_a_caution():
 def test_prior_draws_that_miss_the_posterior_earn_a_caution_and_finite_figures():
     example = Evidence({"counts": (5000, 0, 5000), "draws": 10, "alpha": 4})
     result = example.run()
-    assert "Prior mean" in result.warnings[1].text
+    assert "Prior mean" in result.warnings[-1].text
     assert "null" not in json.dumps(result.to_dict())
     assert len(example.pictures(result)) == 4
 

@@ -1,5 +1,7 @@
 """Genetic linkage from three counts (Newton and Raftery 1994, §3)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import xlogy
 
@@ -8,11 +10,30 @@ from wlbviz.examples.base import CORE
 from wlbviz.examples.bootstrap import BootstrapExample
 from wlbviz.examples.editing import draggable
 from wlbviz.examples.settings import Choice, Numbers
-from wlbviz.inference import Quantity, Result
+from wlbviz.inference import Quantity, Result, ResultWarning, warnings
+from wlbviz.inference.count_checks import check_once, lack_of_fit
 from wlbviz.models.linkage import Trinomial, cell_probabilities, observed_counts, project
-from wlbviz.stats.arrays import Matrix
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.goodness_of_fit import DevianceTest, deviance_test
 from wlbviz.stats.transforms import UNIT
 from wlbviz.words import number
+
+
+def goodness_of_fit(counts: Vector) -> DevianceTest:
+    n = counts.sum()
+
+    def refit(tables: Matrix) -> Matrix:
+        return n * cell_probabilities(project(tables.T / n)).T
+
+    (expected,) = refit(counts[None])
+    return deviance_test(
+        counts, expected, 1, lambda rng, size: rng.multinomial(n, expected / n, size), refit
+    )
+
+
+def misfit(counts: Vector) -> ResultWarning | None:
+    remedy = "check the counts, or try a more flexible model"
+    return lack_of_fit(goodness_of_fit(counts), "the linkage model", remedy)
 
 
 class Linkage(BootstrapExample[Trinomial]):
@@ -50,6 +71,10 @@ class Linkage(BootstrapExample[Trinomial]):
             haldane=self.prior == "haldane",
             plus_one=self.weights == "plus-one",
         )
+
+    def own_warnings(self, result: Result) -> Sequence[ResultWarning]:
+        found = check_once(self.problem(), lambda: misfit(self.model().counts))
+        return warnings.raised(found, *super().own_warnings(result))
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         model, names = self.model(), ["Class 1", "Class 2", "Class 3"]

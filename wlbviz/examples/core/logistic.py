@@ -1,5 +1,7 @@
 """Perforations at five distances (Newton 1991, §1.4.3; data from Pearson and Hartley 1976)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import expit
 
@@ -9,9 +11,11 @@ from wlbviz.examples.bootstrap import BootstrapExample
 from wlbviz.examples.common_settings import size_setting
 from wlbviz.examples.editing import draggable
 from wlbviz.examples.settings import Numbers
-from wlbviz.inference import Quantity, Result
+from wlbviz.inference import Quantity, Result, ResultWarning, warnings
+from wlbviz.inference.count_checks import check_once, lack_of_fit
 from wlbviz.models.logistic import Logistic
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.arrays import Mask, Matrix, Vector
+from wlbviz.stats.goodness_of_fit import DevianceTest, deviance_test
 from wlbviz.words import number
 
 DOSES = np.arange(5.0)
@@ -32,6 +36,41 @@ def log_jacobian(theta: Matrix) -> Vector:
     # Lagrange's identity for |u|²|v|² − (u·v)², which cannot come out negative.
     pairs = ((squares @ np.subtract.outer(DOSES, DOSES) ** 2) * squares).sum(axis=1) / 2
     return np.log(pairs + 1e-300) / 2
+
+
+def goodness_of_fit(successes: Vector, mle: Vector) -> DevianceTest:
+    """A table holds the successes at each distance, and then the failures."""
+    design = np.column_stack([np.ones(DOSES.size), DOSES])
+    fitted = chances(mle[None], DOSES)[0]
+
+    def cells(hits: Matrix) -> Matrix:
+        return np.hstack([hits, TRIALS - hits])
+
+    def refit(tables: Matrix) -> Matrix:
+        model = Logistic(np.tile(design, (2, 1)), np.repeat([1.0, 0.0], DOSES.size))
+        # Tables with the same sufficient statistics share a fit.
+        total, moment = (tables[:, : DOSES.size] @ design).T
+        _, first, place = np.unique(total + 1000 * moment, return_index=True, return_inverse=True)
+        distinct, theta = tables[first], np.full((first.size, 2), np.nan)
+        if (finite := _overlap(distinct)).any():
+            fits = model.fit(distinct[finite] * 1.0)
+            theta[finite] = np.where(fits.converged[:, None], fits.estimates, np.nan)
+        return cells(TRIALS * chances(theta, DOSES))[place]
+
+    return deviance_test(
+        cells(successes),
+        cells(TRIALS * fitted),
+        DOSES.size - 2,
+        lambda rng, size: cells(rng.binomial(TRIALS, fitted, (size, DOSES.size))),
+        refit,
+    )
+
+
+def _overlap(tables: Matrix) -> Mask:
+    """Which tables have a finite fit. Newton's method would be slow to give up on the others."""
+    hit, missed = np.split(tables > 0, 2, axis=1)
+    before = np.less.outer(DOSES, DOSES)
+    return (hit @ before & missed).any(axis=1) & (missed @ before & hit).any(axis=1)
 
 
 class Perforations(BootstrapExample[Logistic]):
@@ -59,6 +98,15 @@ class Perforations(BootstrapExample[Logistic]):
         doses = np.repeat(DOSES, TRIALS)
         hits = np.arange(TRIALS) < np.array(self.successes)[:, None]
         return Logistic(np.column_stack([np.ones(doses.size), doses]), hits.ravel() * 1.0)
+
+    def own_warnings(self, result: Result) -> Sequence[ResultWarning]:
+        found = check_once(self.problem(), self._misfit)
+        return warnings.raised(found, *super().own_warnings(result))
+
+    def _misfit(self) -> ResultWarning | None:
+        test = goodness_of_fit(np.array(self.successes), self.model().mle)
+        remedy = "check the counts, or try a more flexible curve"
+        return lack_of_fit(test, "an S-shaped curve", remedy)
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         model = self.model()

@@ -4,24 +4,47 @@ An Edgeworth term is the n^(−½) part of F(t) − Φ(t), for t = √(nI)(θ �
 §4). Both carry a minus sign here: a long right tail puts over half the probability below the mean.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.special import gammaln, ndtr
+from scipy.special import gammaln, ndtr, xlogy
 
 from wlbviz.charts import Axis, Chart, Observations, marks, sketches
 from wlbviz.examples.base import THESIS
 from wlbviz.examples.bootstrap import BootstrapExample
 from wlbviz.examples.editing import draggable
 from wlbviz.examples.settings import Choice, Numbers
-from wlbviz.inference import Estimate, Quantity, Result
+from wlbviz.inference import Estimate, Quantity, Result, ResultWarning, warnings
+from wlbviz.inference.count_checks import check_once, lack_of_fit
 from wlbviz.models.means import PoissonMean
-from wlbviz.stats.arrays import Vector
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.goodness_of_fit import DevianceTest, deviance_test
 from wlbviz.stats.transforms import POSITIVE
 from wlbviz.words import counted, number
 
 SQUARES = (16, 9, 3, 1, 1)
 """Squares that held 0, 1, 2, 3 and 4 fossils of Litolestes notissimus."""
+MOST_FOSSILS = 20
+"""A Poisson count whose mean is at most 4 all but never exceeds this."""
+
+
+def goodness_of_fit(squares: Vector) -> DevianceTest:
+    """The Poisson also expects squares with more fossils than the setting has a place for."""
+    n, k = squares.sum(), np.arange(MOST_FOSSILS + 1)
+    counts = np.pad(squares, (0, k.size - squares.size))
+
+    def refit(tables: Matrix) -> Matrix:
+        theta = (tables @ k / n)[:, None]
+        return n * np.exp(xlogy(k, theta) - theta - gammaln(k + 1))
+
+    (expected,) = refit(counts[None])
+    return deviance_test(
+        counts,
+        expected,
+        squares.size - 1,  # Those squares are one more class, and the total and θ are fitted.
+        lambda rng, size: rng.multinomial(n, expected / n, size),
+        refit,
+    )
 
 
 class Fossil(BootstrapExample[PoissonMean]):
@@ -60,6 +83,14 @@ class Fossil(BootstrapExample[PoissonMean]):
                 ours.errors.mean / spread,
             ),
         }
+
+    def own_warnings(self, result: Result) -> Sequence[ResultWarning]:
+        found = check_once(self.problem(), self._misfit)
+        return warnings.raised(found, *super().own_warnings(result))
+
+    def _misfit(self) -> ResultWarning | None:
+        remedy = "check the counts, or try the Bayesian bootstrap"
+        return lack_of_fit(goodness_of_fit(np.array(self.squares)), "the Poisson model", remedy)
 
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         model = self.model()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import param
-from scipy.special import chdtrc, ndtr
+from scipy.special import ndtr
 
 from wlbviz.charts import Axis, Chart, cumulative, marks
 from wlbviz.charts.axes import axis_for
@@ -17,7 +17,7 @@ from wlbviz.examples.companions.fdr.model import Replications, ZDensity
 from wlbviz.examples.datasets import dataset
 from wlbviz.examples.reweighting import Reweighting, external_warning
 from wlbviz.inference import Estimate, Quantity, Result, ResultWarning, warnings
-from wlbviz.inference.answers import MODEL_BASED, Objection
+from wlbviz.inference.count_checks import lack_of_fit
 from wlbviz.progress import stage
 from wlbviz.stats.arrays import Matrix
 from wlbviz.stats.importance.diagnostics import diagnose_weights
@@ -146,17 +146,10 @@ class Fdr(Example):
         return estimates, warnings.raised(warning)
 
     def _warnings(self, model: ZDensity, estimate: float, failed: int) -> list[ResultWarning]:
-        found = []
-        df = model.means.size - model.degree - 1
-        if chdtrc(df, model.deviance) < 0.001:
-            text = (
-                f"Degree {model.degree} fits these counts badly: its deviance is "
-                f"{number(model.deviance)} on {df} degrees of freedom. The intervals assume that "
-                "the model is right. Try another degree."
-            )
-            fact = f"degree {model.degree} fits these counts badly"
-            objection = Objection((*MODEL_BASED, "wlb"), fact, "try another degree")
-            found.append(ResultWarning("model", "The model fits badly", text, objection=objection))
+        shape = f"a polynomial of degree {model.degree}"
+        found = [
+            *warnings.raised(lack_of_fit(model.goodness_of_fit(), shape, "try another degree"))
+        ]
         if (tail := float(model.bins.counts @ model.bins.above(self.z))) < MIN_ABOVE:
             text = (
                 f"The count above z = {self.z:g} is only {tail:.2g}, so the rate rests on the "

@@ -10,6 +10,7 @@ from wlbviz.errors import InputError
 from wlbviz.examples.companions.fdr.bins import Bins
 from wlbviz.models.poisson import Poisson
 from wlbviz.stats.arrays import BLOCK, Matrix, Vector, in_blocks
+from wlbviz.stats.goodness_of_fit import DevianceTest, deviance_test
 from wlbviz.stats.optimize.newton import minimize
 from wlbviz.stats.parametric.accuracy import DATA_SETS, ExternalAccuracy, bootstrap_after_bootstrap
 
@@ -47,6 +48,15 @@ class ZDensity:
             ) from None
         self.deviance = model.deviance
         self.aic = self.deviance + 2 * (degree + 1)
+
+    def goodness_of_fit(self) -> DevianceTest:
+        return deviance_test(
+            self.bins.counts,
+            self.means,
+            self.means.size - self.degree - 1,
+            lambda rng, size: rng.poisson(self.means, (size, self.means.size)).astype(float),
+            lambda tables: np.exp(refit(self.design, tables, self.mle) @ self.design.T),
+        )
 
     def fdr(self, means: Matrix, z: float) -> Vector:
         """The standard normal's tail above z over that of each row of means."""

@@ -8,6 +8,7 @@ import param
 from wlbviz.charts import Axis, Chart, sketches
 from wlbviz.examples.base import PAPER, Example
 from wlbviz.examples.common_settings import alpha_setting, draws_setting, repeats_setting
+from wlbviz.examples.core.linkage import misfit
 from wlbviz.examples.editing import draggable
 from wlbviz.examples.paper.evidence.pictures import (
     ADVISED,
@@ -29,6 +30,7 @@ from wlbviz.examples.paper.evidence.posterior import (
 )
 from wlbviz.examples.settings import Numbers
 from wlbviz.inference import Estimate, Result, ResultWarning
+from wlbviz.inference.warnings import raised
 from wlbviz.models.linkage import Trinomial, cell_probabilities, observed_counts
 from wlbviz.progress import report
 from wlbviz.stats.arrays import Vector
@@ -109,7 +111,7 @@ class Evidence(Example):
         )
         return Result(
             estimates=_estimates(exact, log_factor, found, misses),
-            warnings=_warnings(found, misses),
+            warnings=raised(misfit(model.counts), *_warnings(found, misses)),
             notes=(
                 "Posterior draws are exact and independent, so any miss is the estimator's own. "
                 "The WLB, and so α, shapes only the proposal of the importance estimator.",
