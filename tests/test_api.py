@@ -103,7 +103,7 @@ def test_a_frame_of_draws_has_the_reported_median(bod, method):
 
 def test_sir_weights_the_raw_draws(bod):
     frame = bod.to_pandas("sir")
-    assert frame.drop(columns="weight").equals(bod.to_pandas())
+    assert frame.drop(columns="weight").equals(bod.to_pandas("wlb"))
     ess = bod.to_dict()["diagnostics"]["sir"]["ess"]
     assert 1 / (frame["weight"] ** 2).sum() == pytest.approx(ess)
 
@@ -111,7 +111,7 @@ def test_sir_weights_the_raw_draws(bod):
 def test_a_parameter_named_weight_is_not_overwritten():
     options = {"names": "weight", "log_posterior": lambda theta, _: -(theta[0] ** 2), "draws": 50}
     result = wlbviz.wlb(first, COLUMNS, **options)
-    assert result.to_pandas("sir")["weight"].equals(result.to_pandas()["weight"])
+    assert result.to_pandas("sir")["weight"].equals(result.to_pandas("wlb")["weight"])
     assert result.to_pandas("sir")["weight_"].sum() == pytest.approx(1)
 
 
@@ -128,7 +128,7 @@ def test_arviz_gets_whole_draws_resampled_by_their_weights(bod):
 def test_arviz_takes_any_name_and_keeps_the_original():
     names = ["dose mg/l", "dose mg_l", "draw", "chain", "..", "arm[T.low]", "posterior"]
     result = wlbviz.wlb(lambda _, w: w[:7], COLUMNS, names=names, draws=20)
-    posterior, frame = result.to_arviz()["posterior"], result.to_pandas()
+    posterior, frame = result.to_arviz("wlb")["posterior"], result.to_pandas("wlb")
     renamed = ["dose mg_l_", "dose mg_l", "draw_", "chain_", ".._", "arm[T.low]", "posterior"]
     for old, new in zip(names, renamed, strict=True):
         assert posterior[new].attrs["long_name"] == old
@@ -142,9 +142,9 @@ def test_without_arviz_the_extra_is_named(bod, monkeypatch):
 
 
 def test_a_method_without_joint_draws_is_refused(bod):
-    with pytest.raises(InputError, match="Use “wlb”, “sir” or “adaptive”"):
-        bod.to_pandas("exact")
-    with pytest.raises(InputError, match=r"Use “wlb”\."):
+    with pytest.raises(InputError, match="Use “wlb”, “sir”, “adaptive” or “exact”"):
+        bod.to_pandas("calibrated")
+    with pytest.raises(InputError, match="Use “wlb” or “exact”"):
         wlbviz.run("markov", draws=100).to_pandas("sir")
 
 

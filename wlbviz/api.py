@@ -1,14 +1,19 @@
 """The library's entry points."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from wlbviz.errors import InputError
 from wlbviz.examples import find
 from wlbviz.examples.base import Example
-from wlbviz.inference import Result
+from wlbviz.inference import Result, ResultWarning
+from wlbviz.inference.advice import advised
+from wlbviz.inference.reproduction import reproduces
+from wlbviz.inference.result import StoredResult
 from wlbviz.parallel.dispatch import using
 from wlbviz.words import listing, quoted, suggestion
 
@@ -111,8 +116,8 @@ def wlb(
         array, Series or dict. The weights have mean 1. A weighted fit that raises or returns NaN
         is counted and left out. Leave `model` out to maximise `log_likelihood`.
     data : DataFrame, dict, array or path
-        A formula takes a data frame, a dict of columns or a file's path. Functions get `data`
-        untouched.
+        A formula takes a data frame, a dict of columns or a file's path. Functions get a private
+        copy of `data`, so nothing that they or you write to it later changes the result.
     family : str, optional
         A formula's family, such as ``"binomial"`` or ``"poisson"``. The default is ``"normal"``.
     start : dict or array, optional
@@ -156,13 +161,18 @@ def wlb(
         A file's decimal mark, where its contents leave that open.
     encoding : str, optional
         A file's encoding, such as ``"cp1252"``.
-    alpha, draws, seed, methods, level, executor : optional
+    alpha, draws, seed : optional
+        As for `run`.
+    methods : str or list of str, optional
+        Compute only these of ``"wlb"``, ``"calibrated"``, ``"sir"``, ``"adaptive"`` and
+        ``"exact"``.
+    level, executor : optional
         As for `run`.
 
     Returns
     -------
     Result
-        The raw draws, their corrections and any warnings. Print it to read them.
+        The advised answer, every other method's and any warnings. Print it to read them.
 
     Raises
     ------
@@ -184,7 +194,7 @@ def wlb(
 
     >>> def mean(y, weights):
     ...     return {"mean": np.average(y, weights=weights)}
-    >>> wlbviz.wlb(mean, np.array(data["count"]), draws=500).to_pandas().shape
+    >>> wlbviz.wlb(mean, np.array(data["count"]), draws=500).to_pandas("wlb").shape
     (500, 1)
     """
     if data is None:
@@ -221,7 +231,8 @@ def explore(what: str | Result, /, **settings: Any) -> Any:
     Parameters
     ----------
     what : str or Result
-        An example's id, or a result of `run` or `wlb`.
+        An example's id, or a result of `run` or `wlb`. One from a pickle is fitted again, with a
+        warning if its answers then differ from those that were stored.
     **settings
         The settings to open at. The rest are the result's, or else the example's defaults.
 
@@ -253,31 +264,68 @@ def explore(what: str | Result, /, **settings: Any) -> Any:
     if isinstance(what, str):
         example = find(what)(settings)
     elif isinstance(what, Result):
-        example = _origin(what).changed(**settings)
+        example = (origin := _origin(what)).changed(**settings)
     else:
         raise InputError(
             f"explore takes an example's id or a result of wlb or run, not {type(what).__name__}."
         )
-    known = isinstance(what, Result) and what.origin and what.origin.key() == example.key()
+    if isinstance(what, str) or origin.key() != example.key():
+        result = example.run()
+    elif isinstance(what, StoredResult):
+        result = _flagged_if_changed(example.run(), what)
+    else:
+        result = what
     # By name, so that nothing which imports this package depends on Panel.
-    return import_module("wlbviz.ui.viewer").explore(example, what if known else example.run())
+    return import_module("wlbviz.ui.viewer").explore(example, result)
+
+
+def _flagged_if_changed(result: Result, stored: StoredResult) -> Result:
+    """A new fit at the stored settings must not pass for the stored one unless it is the same."""
+    if reproduces(result, stored) and advised(result) == advised(stored):
+        return result
+    text = (
+        "This is a new fit, and its answers are not the stored ones: the data, the functions or "
+        "wlbviz have changed. Print or plot the stored result to see those."
+    )
+    warnings.warn(text, stacklevel=3)
+    flag, verdict = ResultWarning("data", "A new fit, unlike the stored one", text), result.verdict
+    if verdict:
+        verdict = replace(verdict, warnings=(flag, *verdict.warnings))
+    return replace(result, warnings=(flag, *result.warnings), verdict=verdict)
 
 
 def plot(result: Result, name: str | None, quantity: str | None) -> Any:
     """See `Result.plot`."""
     from wlbviz.examples.board import board_charts, plot_names
+    from wlbviz.examples.storage import stored_charts
 
-    example = _origin(result).changed(**_given(quantity=quantity))
-    known = plot_names(example)
+    if not isinstance(result, StoredResult):
+        example = _origin(result).changed(**_given(quantity=quantity))
+        charts = board_charts(example, result, _plots_named(name, plot_names(example)))
+    elif result.state["format"] == 1:
+        old = format_1(result)
+        charts = old.charts(_plots_named(name, old.plot_names()), quantity)
+    elif plots := result.state["plots"]:
+        charts = stored_charts(plots, _plots_named(name, list(plots["charts"])), quantity)
+    else:
+        raise InputError("This result was stored without its plots.")
+    return import_module("wlbviz.charts.elements").plots(charts)
+
+
+def _plots_named(name: str | None, known: Sequence[str]) -> Sequence[str]:
     if name is not None and not (isinstance(name, str) and name in known):
         raise InputError(
             f"This result has no plot {quoted(name)}.{suggestion(str(name), known)} "
             f"Use {listing(map(quoted, known), 'or')}."
         )
-    if result.origin is None:
-        result = example.run()
-    charts = board_charts(example, result, known if name is None else [name])
-    return import_module("wlbviz.charts.elements").plots(charts)
+    return known if name is None else [name]
+
+
+def format_1(result: StoredResult) -> Any:
+    """What can be drawn of a pickle that holds no charts."""
+    from wlbviz.examples.format_1 import Format1
+
+    return Format1(result, lambda: _origin(result))
 
 
 def _origin(result: Result) -> Example:
@@ -287,8 +335,8 @@ def _origin(result: Result) -> Example:
     recipe = result.recipe()
     if recipe is None:
         raise InputError(
-            "This result's functions or data did not survive pickling, so it cannot be drawn. "
-            "Its figures and draws are whole. Call wlb again to draw it."
+            "This result's functions or data did not survive pickling, so it cannot be fitted "
+            "again. Its figures, draws and plots are whole. Call wlb again to explore it."
         )
     if "run" in recipe:
         return find(recipe["run"])(recipe["settings"])

@@ -25,16 +25,23 @@
     }
   }
 
-  wlb.actions.csv = () => {
+  wlb.actions.csv = (kind) => {
     say("Preparing the file…")
-    wlb.send("csv")
+    wlb.send("csv", kind)
   }
 
-  addEventListener("wlb:file", ({detail: {name, text, error}}) => {
+  addEventListener("wlb:state", () => {
+    for (const button of document.querySelectorAll('#share [data-action="csv"]')) {
+      const words = wlb.state.downloads?.[button.dataset.value]
+      Object.assign(button, {textContent: words ?? "", hidden: !words})
+    }
+  })
+
+  addEventListener("wlb:file", ({detail: {name, text, notice, error}}) => {
     if (error) return say(error)
     const link = document.createElement("a")
     Object.assign(link, {href: URL.createObjectURL(new Blob([text], {type: "text/csv"})), download: name}).click()
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
-    say(`Saved ${name}.`)
+    say(notice)
   })
 })()

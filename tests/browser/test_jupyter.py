@@ -174,7 +174,7 @@ def test_explore_and_the_dashboard_recipe_drive_each_other(new_visitor, tmp_path
         moved = view.drawn("1.1")
         visitor.button("Widen the draws").click()
         assert first != moved != view.drawn("2.0")
-        draws = wlbviz.run("linkage", alpha=2, draws=5000).to_pandas()
+        draws = wlbviz.run("linkage", alpha=2, draws=5000).to_pandas("wlb")
         expect(page.get_by_role("row", name="std")).to_contain_text(f"{draws.theta.std():.3f}")
         with page.expect_download() as saved:
             page.get_by_text("draws.csv").click()

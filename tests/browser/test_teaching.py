@@ -174,9 +174,15 @@ def test_draws_and_plots_download(visit):
         assert (0, 145, 106) in {colour for _, colour in image.convert("RGB").getcolors(10**6)}
 
     visitor.page.get_by_role("button", name="Share", exact=True).click()
-    rows = list(csv.DictReader(saved(visitor.button("Download CSV")).read_text().splitlines()))
-    draws = wlbviz.run("bod", draws=500).raw.values["beta2"]
-    assert [float(row["beta2"]) for row in rows] == list(draws)
+    result = wlbviz.run("bod", draws=500)
+    for button, method, told in (
+        ("Download CSV: the true posterior", None, "bod-exact-draws.csv: 500 equally weighted"),
+        ("Raw draws with SIR weights", "wlb", "bod-raw-draws.csv"),
+    ):
+        rows = list(csv.DictReader(saved(visitor.button(button)).read_text().splitlines()))
+        assert [float(row["beta2"]) for row in rows] == list(result.to_pandas(method)["beta2"])
+        assert ("sir_weight" in rows[0]) == (method == "wlb")
+        expect(page.locator("#share p")).to_contain_text(told)
 
 
 def test_the_compact_view_shows_the_chosen_plots(visit):

@@ -1,11 +1,12 @@
 import base64
-import csv
 import gzip
 import json
 import re
 import shlex
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import wlbviz
@@ -13,6 +14,7 @@ from wlbviz.cli import main
 
 X, Y = [1, 2, 3, 4, 5, 7], [8.3, 10.3, 19.0, 16.0, 15.6, 19.8]
 ROWS = "".join(f"{x},{y},{x % 3}\n" for x, y in zip(X, Y, strict=True))
+LINE = {"x": np.arange(60), "y": np.arange(60) + np.random.default_rng(0).normal(size=60).round(2)}
 
 
 @pytest.fixture(autouse=True)
@@ -20,6 +22,10 @@ def data(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (path := Path("data.csv")).write_text(f"x,y,g\n{ROWS}")
     return path
+
+
+def read(name):
+    return pd.read_csv(name, index_col="draw")
 
 
 def fit(line):
@@ -58,22 +64,55 @@ def test_the_tables_and_the_json_say_once_how_the_file_was_read(data, capsys):
     assert report["mle"]["größe"] == pytest.approx(1.72143, abs=1e-5)
 
 
-def test_out_writes_the_draws_and_leaves_the_json_clean(capsys):
-    assert fit("data.csv --formula 'y ~ x' --json --out draws.CSV") == 0
-    mean = json.loads(capsys.readouterr().out)["posteriors"]["wlb"]["x"]["mean"]
-    rows = list(csv.DictReader(Path("draws.CSV").read_text().splitlines()))
-    assert sum(float(row["x"]) for row in rows) / 100 == pytest.approx(mean)
+@pytest.mark.parametrize(("flags", "method"), [("", None), ("--out-method exact", "exact")])
+def test_out_writes_the_librarys_draws_and_leaves_the_json_clean(flags, method, capsys):
+    Path("data.csv").write_text(pd.DataFrame(LINE).to_csv(index=False))
+    assert fit(f"data.csv --formula 'y ~ x' --json --out draws.CSV {flags}") == 0
+    printed, frame = capsys.readouterr(), read("draws.CSV")
+    use = method or json.loads(printed.out)["verdict"]["use"]
+    assert set(frame.pop("method")) == {use}
+    np.testing.assert_allclose(frame, wlbviz.wlb("y ~ x", "data.csv", draws=100).to_pandas(method))
+    assert re.fullmatch(
+        rf"Wrote draws.CSV: 100 equally weighted draws .*method {use}\)\.\n", printed.err
+    )
 
 
-@pytest.mark.parametrize("name", ["=1+1", "<b>x</b>", "@x", "draw", "sir weight"])
-def test_no_cell_of_the_draws_is_a_spreadsheet_formula_and_no_column_is_lost(name, data):
-    assert fit("data.csv --formula 'y ~ x' --out plain.csv") == 0
-    data.write_text(f"{name},y,g\n{ROWS}")
+def test_out_gives_the_raw_draws_and_their_sir_weights_by_name(capsys):
+    assert fit("data.csv --formula 'y ~ x' --out draws.csv --out-method wlb") == 0
+    frame, sir = read("draws.csv"), wlbviz.wlb("y ~ x", "data.csv", draws=100).to_pandas("sir")
+    np.testing.assert_allclose(frame[["Intercept", "x", "sir_weight"]], sir)
+    assert "100 raw draws with their SIR weights" in capsys.readouterr().err
+
+
+def test_out_says_when_its_draws_are_not_advised(capsys):
+    assert fit("data.csv --formula 'y ~ x' --methods wlb --alpha 3 --out draws.csv") == 0
+    assert set(read("draws.csv")["method"]) == {"wlb (not advised)"}
+    assert "Warning: No answer is advised" in capsys.readouterr().err
+
+
+def test_draws_that_cannot_be_written_do_not_cost_the_printed_fit(capsys):
+    assert fit("data.csv --formula 'y ~ x' --methods wlb --out draws.csv --out-method exact") == 2
+    printed = capsys.readouterr()
+    assert "Verdict" in printed.out
+    assert "no draws for the method “exact”" in printed.err
+    assert not Path("draws.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [
+        ("=1+1", "_=1+1"),
+        ("@x", "_@x"),
+        ("a;=1+1", "a;_=1+1"),
+        ("draw", "draw_"),
+        ("method", "method_"),
+        ("größe, in mg/l", "größe, in mg/l"),
+    ],
+)
+def test_a_header_keeps_its_name_but_is_no_spreadsheet_formula(name, header, data):
+    data.write_text(f'"{name}",y,g\n{ROWS}', encoding="utf-8")
     assert fit(f"data.csv --formula 'y ~ `{name}`' --out draws.csv") == 0
-    header, *rows = Path("draws.csv").read_text().splitlines()
-    assert all(re.fullmatch(r"\w+", cell) for cell in header.split(","))
-    assert len(set(header.split(","))) == len(rows[0].split(","))
-    assert rows == Path("plain.csv").read_text().splitlines()[1:]
+    assert list(read("draws.csv")) == ["Intercept", header, "method"]
 
 
 def test_markup_in_a_columns_name_stays_text_in_the_page(data):
@@ -104,6 +143,8 @@ def test_markup_in_a_columns_name_stays_text_in_the_page(data):
         ("data.csv --formula 'y ~ x' --decimal ';'", "--decimal"),
         ("data.csv --formula 'y ~ x' --encoding klingon", "klingon"),
         ("data.csv --formula 'y ~ x' --out draws.txt", "must end in .csv"),
+        ("data.csv --formula 'y ~ x' --out-method wlb", "--out FILE.csv"),
+        ("data.csv --formula 'y ~ x' --out draws.csv --out-method raw", "--out-method"),
         ("data.csv --formula 'y ~ x' --out absent/draws.csv", "no folder"),
         ("data.csv --formula 'y ~ x' --out ./data.csv", "the data file itself"),
         ("data.csv --formula 'y ~ x' --out link.csv", "the data file itself"),

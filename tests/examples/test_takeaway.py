@@ -14,7 +14,7 @@ from wlbviz.inference.result import Result
 def table(name, **settings):
     example = find(name)({"draws": 500} | settings)
     result = example.run()
-    header, *rows = csv.reader(io.StringIO(draws_csv(result)))
+    header, *rows = csv.reader(io.StringIO(draws_csv(result, "wlb").text))
     assert all(re.fullmatch(r"[a-z]\w*", name) for name in header)
     return example, result, dict(zip(header, np.array(rows, float).T, strict=True))
 
@@ -71,5 +71,5 @@ def test_draws_without_a_density_have_no_weight_columns():
 
 
 def test_a_result_without_draws_is_refused():
-    with pytest.raises(InputError, match="no WLB draws"):
+    with pytest.raises(InputError, match="no joint draws"):
         draws_csv(Result("linkage"))

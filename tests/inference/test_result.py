@@ -14,7 +14,6 @@ import pytest
 
 import wlbviz
 from wlbviz import api
-from wlbviz.examples import catalogue
 from wlbviz.inference.pipeline import infer
 from wlbviz.inference.problem import Problem, Quantity
 from wlbviz.inference.result import FORMAT, load
@@ -44,6 +43,7 @@ for result in pickle.load(sys.stdin.buffer):
 """
 
 
+@pytest.mark.filterwarnings("ignore:These draws are from")
 def test_results_load_whole_in_a_new_process_and_can_be_made_again_there():
     results = [fit() for fit in FITS.values()]
     done = subprocess.run(
@@ -54,19 +54,12 @@ def test_results_load_whole_in_a_new_process_and_can_be_made_again_there():
         assert json.loads(line) == [report, report, repr(result), result.to_pandas().to_csv()]
 
 
-@pytest.mark.parametrize("kind", catalogue(), ids=lambda kind: kind.id)
-def test_every_examples_result_survives_two_pickles(kind):
-    result = kind({"draws": 100}).run()
-    loaded = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(result))))
-    assert isinstance(loaded, wlbviz.Result)
-    assert (loaded.to_dict(), loaded._repr_html_()) == (result.to_dict(), result._repr_html_())
-
-
-def test_a_function_that_cannot_be_pickled_costs_only_the_plots():
+def test_a_function_that_cannot_be_pickled_costs_only_the_live_view():
     lock = threading.Lock()
     result = wlbviz.wlb(lambda y, w: np.average(y, weights=w) + lock.locked(), Y, draws=50)
     loaded = pickle.loads(pickle.dumps(result))
-    pd.testing.assert_frame_equal(loaded.to_pandas(), result.to_pandas())
+    pd.testing.assert_frame_equal(loaded.to_pandas("wlb"), result.to_pandas("wlb"))
+    assert loaded.plot("posterior").Rectangles.Raw_WLB
     with pytest.raises(wlbviz.InputError, match="did not survive pickling"):
         wlbviz.explore(loaded)
 

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from wlbviz.cli import commands, lessons, workers
 from wlbviz.cli.options import add_settings
 from wlbviz.errors import InputError
+from wlbviz.inference.settings import USER_METHODS
 from wlbviz.words import listing
 
 
@@ -61,11 +62,19 @@ def build_parser() -> Parser:
 
     fit = sub.add_parser("fit", help="bootstrap a formula on a file of your own")
     _add_model(fit)
-    add_settings(fit)
+    add_settings(fit, USER_METHODS)
     workers.add_options(fit)
     fit.add_argument("--json", action="store_true", help="print JSON in place of tables")
     fit.add_argument("--compare", action="store_true", help="also print every method's answer")
-    fit.add_argument("--out", metavar="FILE", help="also write the draws (.csv) or a page (.html)")
+    fit.add_argument(
+        "--out", metavar="FILE", help="also write the advised draws (.csv) or a page (.html)"
+    )
+    fit.add_argument(
+        "--out-method",
+        choices=USER_METHODS,
+        metavar="NAME",
+        help="write this method's draws instead; wlb gives the raw draws with their SIR weights",
+    )
     fit.set_defaults(action=commands.fit)
 
     export = sub.add_parser("export", help="write pages that work without a server")

@@ -7,7 +7,6 @@ from pathlib import Path
 from wlbviz.cli import terminal, workers
 from wlbviz.cli.options import given_settings
 from wlbviz.errors import InputError
-from wlbviz.examples.base import Example
 from wlbviz.examples.takeaway import draws_csv
 from wlbviz.examples.user import UserFormula
 from wlbviz.export import files
@@ -41,6 +40,8 @@ def fit(options: Namespace) -> None:
         quantile=options.quantile,
     )
     out = None if options.out is None else _target(options.out, Path(options.file))
+    if options.out_method and not _is_csv(out):
+        raise InputError("--out-method chooses the draws for --out FILE.csv. Give that too.")
     table = read_file(
         options.file,
         sheet=options.sheet,
@@ -48,14 +49,17 @@ def fit(options: Namespace) -> None:
         decimal=options.decimal,
         encoding=options.encoding,
     )
-    with workers.as_asked(options), terminal.showing_progress():
-        example = UserFormula(FormulaFit(table, specification, preface=True), given)
-        result = example.run()
-        if out:
-            files.write({out: _contents(out, example, result)})
-    terminal.show(example, result, as_json=options.json, compare=options.compare)
-    if out:
-        print(f"Wrote {out}.", file=sys.stderr)
+    with workers.as_asked(options):
+        with terminal.showing_progress():
+            example = UserFormula(FormulaFit(table, specification, preface=True), given)
+            result = example.run()
+        try:
+            with terminal.showing_progress():
+                said = _write(out, example, result, options.out_method) if out else ""
+        finally:  # A file that cannot be written must not cost the fit.
+            terminal.show(example, result, as_json=options.json, compare=options.compare)
+    if said:
+        print(said, file=sys.stderr)
 
 
 def _target(name: str, source: Path) -> Path:
@@ -69,10 +73,17 @@ def _target(name: str, source: Path) -> Path:
     return path
 
 
-def _contents(path: Path, example: Example, result: Result) -> str:
-    if path.name.lower().endswith(".csv"):
-        return draws_csv(result)
+def _is_csv(path: Path | None) -> bool:
+    return path is not None and path.name.lower().endswith(".csv")
 
-    from wlbviz.export import pages
 
-    return pages.page(example)
+def _write(path: Path, example: UserFormula, result: Result, method: str | None) -> str:
+    """Returns what to say of the file."""
+    if not _is_csv(path):
+        from wlbviz.export import pages
+
+        files.write({path: pages.page(example)})
+        return f"Wrote {path}."
+    file = draws_csv(result, method)
+    files.write({path: file.text})
+    return f"Wrote {path}: {file.contents}." + f"\nWarning: {file.caution}" * bool(file.caution)

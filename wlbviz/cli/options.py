@@ -3,10 +3,11 @@
 from argparse import ArgumentParser, Namespace
 
 from wlbviz.errors import InputError
+from wlbviz.inference.settings import WLB_METHODS
 from wlbviz.words import quoted
 
 
-def add_settings(parser: ArgumentParser) -> None:
+def add_settings(parser: ArgumentParser, methods: tuple[str, ...] = WLB_METHODS) -> None:
     parser.add_argument("--alpha", metavar="A", help="the weights' power, from 0.2 to 4")
     parser.add_argument("--draws", metavar="M", help="number of draws")
     parser.add_argument("--seed", metavar="S", help="random seed (default: 1)")
@@ -14,7 +15,7 @@ def add_settings(parser: ArgumentParser) -> None:
         "--methods",
         action="append",
         metavar="NAMES",
-        help="compute only these answers, from wlb,sir,adaptive,exact",
+        help=f"compute only these answers, from {','.join(methods)}",
     )
     parser.add_argument("--level", metavar="P", help="the intervals' level (default: 0.95)")
     parser.add_argument(

@@ -22,14 +22,18 @@ def board_charts(example: Example, result: Result, plots: Sequence[str] = ()) ->
     """The plots that follow the controls at once: those named, or else the standard ones."""
     if not plots:
         plots = plot_names(example) if has_room(example) else (DATA, *example.views)
-    elif PICTURE in plots and DATA not in plots:
-        # Asked for by itself, "picture" is every chart that is the example's own.
-        at = plots.index(PICTURE)
-        plots = (*plots[:at], DATA, *plots[at:])
-    return [chart for name in plots for chart in _charts(example, result, name)]
+    return [chart for name in in_full(plots) for chart in plot_charts(example, result, name)]
 
 
-def _charts(example: Example, result: Result, plot: str) -> Sequence[Chart]:
+def in_full(plots: Sequence[str]) -> Sequence[str]:
+    """Asked for by itself, "picture" is every chart that is the example's own."""
+    if PICTURE not in plots or DATA in plots:
+        return plots
+    at = plots.index(PICTURE)
+    return (*plots[:at], DATA, *plots[at:])
+
+
+def plot_charts(example: Example, result: Result, plot: str) -> Sequence[Chart]:
     if plot == DATA:
         data = example.data_chart(result.with_references())
         return [data] if data else []
@@ -63,7 +67,7 @@ def has_room(example: Example) -> bool:
 
 
 def pictures_below(example: Example, result: Result) -> Sequence[Chart]:
-    return [] if has_room(example) else _charts(example, result, PICTURE)
+    return [] if has_room(example) else plot_charts(example, result, PICTURE)
 
 
 def plot_names(example: Example) -> tuple[str, ...]:

@@ -3,16 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from wlbviz.errors import InputError
 from wlbviz.examples.base import Example
 from wlbviz.inference import Result
-from wlbviz.inference.conversions import joint_draws
+from wlbviz.inference.joint_draws import JointDraws
+from wlbviz.inference.warnings import NAMES
 from wlbviz.stats.arrays import Vector
+from wlbviz.words import counted, listing
 
 ALWAYS_NAMED = ("alpha", "draws", "seed")
 
@@ -35,50 +37,76 @@ def _literal(value: Any) -> str:
     )
 
 
-def draws_csv(result: Result) -> str:
-    """One row for each WLB draw, or for each adaptive one if the raw draws were not asked for.
-
-    The number of a draw whose fit failed is skipped.
-    """
-    if result.bootstrap is None:
-        raise InputError(f"{result.example} makes no WLB draws, so there are none to download.")
-    text = io.StringIO()
-    columns = (
-        _raw_columns(result)
-        if result.asks_for("wlb") or result.asks_for("sir")
-        else _adaptive_columns(result)
-    )
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_headers(name for name, _ in columns))
-    writer.writerows(zip(*(column.tolist() for _, column in columns), strict=True))
-    return text.getvalue()
+@dataclass(frozen=True)
+class DrawsFile:
+    text: str
+    """The CSV: a row for each draw. The number of a draw whose fit failed is skipped."""
+    name: str
+    contents: str
+    """What it holds, to follow a colon."""
+    caution: str = ""
+    """Given if no method was named, and none is advised."""
 
 
-def _adaptive_columns(result: Result) -> list[tuple[str, Vector]]:
-    draws = joint_draws(result).get("adaptive")
-    if draws is None or draws.weights is None:
-        raise InputError("These methods leave no draws to download. Add wlb to them.")
-    return [("draw", draws.numbers), *draws.values.items(), ("adaptive_weight", draws.weights)]
+def draws_csv(result: Result, method: str | None = None) -> DrawsFile:
+    """The draws of `Result.to_pandas`. By name, the raw draws come with what SIR made of them."""
+    draws = result.joint_draws(method)
+    is_raw = method in ("wlb", "sir")
+    further = _sir_columns(result) if is_raw else _weight_and_label(draws, method)
+    kind = "raw" if is_raw else draws.method
+    source = f"from {NAMES[draws.method]} (method {draws.method})"
+    if is_raw:
+        contents = counted(draws.numbers.size, "raw draw") + " with their SIR weights" * bool(
+            further
+        )
+    elif draws.weights is None:
+        contents = f"{counted(draws.numbers.size, 'equally weighted draw')} {source}"
+    else:
+        contents = f"{counted(draws.numbers.size, 'weighted draw')} {source}"
+    if lacking := [name for name in result.quantities if name not in draws.values]:
+        contents += f", which has no answer for {listing(lacking, 'or', limit=4)}"
+    caution = ""
+    if method is None and not draws.advised:
+        kind += "-not-advised"
+        caution = "No answer is advised, so do not report intervals from these draws."
+    return DrawsFile(_csv(draws, further), f"{result.example}-{kind}-draws.csv", contents, caution)
 
 
-def _raw_columns(result: Result) -> list[tuple[str, Vector]]:
-    columns = [("draw", np.flatnonzero(result.raw.converged) + 1), *result.raw.values.items()]
+def _weight_and_label(draws: JointDraws, method: str | None) -> dict[str, Vector]:
+    weights = {} if draws.weights is None else {f"{method}_weight": draws.weights}
+    return weights | {"method": np.full(draws.numbers.size, method or draws.label)}
+
+
+def _sir_columns(result: Result) -> dict[str, Vector]:
+    columns = {}
     if sir := result.weightings.get("sir"):
         part = result.diagnosed_part
-        suffix = f" {part.name}" if part else ""
-        columns.append((f"sir_weight{suffix}", sir.sample.weights))
+        suffix = f" {part.name}".replace(" ", "_") if part else ""
+        columns[f"sir_weight{suffix}"] = sir.sample.weights
         if sir.rule:
-            columns.append((f"mahalanobis_distance{suffix}", sir.rule.distances))
-            columns.append((f"heaviest_10_percent{suffix}", sir.rule.heavy.astype(int)))
+            columns[f"mahalanobis_distance{suffix}"] = sir.rule.distances
+            columns[f"heaviest_10_percent{suffix}"] = sir.rule.heavy.astype(int)
     return columns
 
 
-def _headers(names: Iterable[str]) -> list[str]:
-    """Distinct, and only letters, digits and underscores, so that no spreadsheet sees a formula."""
-    headers: list[str] = []
+def _csv(draws: JointDraws, further: dict[str, Vector]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["draw", *_headers(draws.values, {"draw", *further}), *further])
+    columns = (draws.numbers, *draws.values.values(), *further.values())
+    writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
+    return text.getvalue()
+
+
+def _headers(names: Collection[str], taken: set[str]) -> list[str]:
+    """The names as they are, unless they clash or a spreadsheet would not take them for text."""
+    headers = []
     for name in names:
-        header = re.sub(r"\W+", "_", name)
-        while header in headers:
+        header = "".join(c if c.isprintable() else " " for c in name)
+        # Some spreadsheets start a new cell at a semicolon, even in a file of commas.
+        header = re.sub(r"(^|;)(?![^\W\d])", r"\1_", header)
+        while header in taken or (header != name and header in names):
             header += "_"
+        taken = taken | {header}
         headers.append(header)
     return headers

@@ -10,7 +10,7 @@ from wlbviz.charts import Chart, columns, regression
 from wlbviz.examples.bootstrap import BootstrapExample
 from wlbviz.examples.common_settings import methods_setting
 from wlbviz.formulas.syntax import parse
-from wlbviz.inference import Problem, Result
+from wlbviz.inference import Problem, Result, formula_table
 from wlbviz.inference.draws import pilot_draws
 from wlbviz.inference.formula_fit import FormulaFit
 from wlbviz.inference.function_fit import FunctionFit
@@ -120,6 +120,16 @@ class UserFormula(UserModel):
     def data_chart(self, result: Result) -> Chart:
         return regression.data_and_fit(self.fit.fitted, result.raw.estimates)
 
+    def recipe(self) -> dict[str, Any]:
+        """With only the columns that the model used."""
+        recipe, fit = super().recipe(), self.fit
+        named = formula_table.named_columns(fit.specification)
+        recipe["wlb"] |= fit.table.narrowed(fit.fitted.rows.columns, named).stored()
+        return recipe
+
+    def redactions(self) -> dict[str, str]:
+        return self.fit.table.redactions(self.fit.fitted.rows.columns)
+
     def snippet(self) -> str:
         given, (file, comment) = self.fit.specification, self._file
         options = given.options() | self.fit.table.reading.given()
@@ -145,15 +155,26 @@ class UserFunctions(UserModel):
             # With so few parameters, the effective prior divides by the likelihood.
             self.views = ("posterior", "cumulative", "rule")
 
+    def compute(self) -> Result:
+        result = super().compute()
+        # The first draws set the axes, so that no plot or pickle calls a slow estimator again.
+        self.problem().once("pilot", lambda: result.raw)
+        return result
+
     def errors(self) -> Mapping[str, float]:
         """From a fixed set of draws, since an estimator alone has no curvature."""
-        draws = pilot_draws(self.problem()).values
-        spreads = {name: np.ptp(np.quantile(v, [0.16, 0.84])) / 2 for name, v in draws.items()}
-        return {name: float(spread) or 1 for name, spread in spreads.items()}
+        return self.problem().once("spreads", lambda: spreads(self.problem()))
 
     def data_chart(self, result: Result) -> Chart:
         weights = self.first_weights(columns.WEIGHTINGS)
-        return columns.weighted_columns(self.fit.arguments()["data"], weights)
+        return columns.weighted_columns(self.problem().model.data, weights)
+
+
+def spreads(problem: Problem[Any]) -> dict[str, float]:
+    """Half the width of the middle 68% of each quantity's pilot draws."""
+    draws = pilot_draws(problem).values
+    widths = {name: np.ptp(np.nanquantile(v, [0.16, 0.84])) for name, v in draws.items()}
+    return {name: float(width) / 2 or 1 for name, width in widths.items()}
 
 
 def _few(names: Sequence[str]) -> str:

@@ -1,12 +1,14 @@
 """A user's table: named columns of numbers or labels, and how they were read."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from wlbviz.errors import InputError
@@ -19,6 +21,8 @@ from wlbviz.io.remarks import LeftOut, Remark, left_out_notes
 from wlbviz.words import counted, quoted
 
 _STORED = ("how", "faults", "header", "row_names", "first_levels", "sheets", "sheet")
+WITHHELD = "…"
+"""Stands for the names and cells that `Table.narrowed` leaves out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +143,34 @@ class Table:
                 raise
             raise InputError(" ".join([str(error), *texts[:6]])) from None
 
+    def narrowed(self, used: Iterable[str], named: Iterable[str] = ()) -> "Table":
+        """With no trace of any column but those used. Others that are `named` stay, but empty."""
+        kept = self._matching(used)
+        if len(kept) == self.frame.shape[1]:
+            return self
+        # With a stand-in for the rest, a model still sees that its columns were not alone.
+        empty = [name for name in (*self._matching(named), WITHHELD) if name not in kept]
+        changes = self.redactions(kept)
+        return Table(
+            self.frame[kept].assign(**dict.fromkeys(empty, np.nan)),
+            self.how,
+            tuple(r._replace(text=changes.get(r.text, r.text)) for r in self.about(kept)),
+            row_names=tuple(n for n in (*kept, *empty) if n in (*self.row_names, WITHHELD)),
+            first_levels={name: first for name, first in self.first_levels.items() if name in kept},
+            sheet=self.sheet,
+            reading=self.reading,
+        )
+
+    def redactions(self, used: Iterable[str]) -> dict[str, str]:
+        """Each text that may quote a column other than these, and its wording without that."""
+        kept = self._matching(used)
+        if len(kept) == self.frame.shape[1]:
+            return {}
+        texts = (remark.text for remark in self.remarks if remark.column is None)
+        allowed = set(map(quoted, kept))
+        names = [name for name in map(quoted, self.frame.columns) if name not in allowed]
+        return {text: _without_quotations(text, allowed) for text in (*texts, *names)}
+
     def stored(self) -> dict[str, Any]:
         """In built-in types and arrays, as arguments of `restored`, for a pickled result."""
         facts = {name: getattr(self, name) for name in _STORED}
@@ -158,9 +190,21 @@ class Table:
             **{name: as_read[name] for name in _STORED},
         )
 
+    def _matching(self, names: Iterable[str]) -> list[str]:
+        """In the table's order."""
+        found = {match for name in names for match in self._matches(name)}
+        return [name for name in self.frame.columns if name in found]
+
     def _matches(self, name: str) -> list[str]:
         names, key = list(self.frame.columns), _key(name)
         return [name] if name in names else [n for n in names if _key(n) == key]
+
+
+def _without_quotations(text: str, allowed: Collection[str]) -> str:
+    # If a cell has quotation marks of its own, nothing shows where a quotation ends.
+    is_plain = re.fullmatch(r"[^“”]*(“[^“”]*”[^“”]*)*", text)
+    quotation = r"“[^“”]*”" if is_plain else r"(?s)“.*”"
+    return re.sub(quotation, lambda m: m[0] if m[0] in allowed else quoted(WITHHELD), text)
 
 
 def _key(name: str) -> str:
