@@ -138,3 +138,28 @@ def test_a_long_curved_ridge_that_ends_is_not_called_improper():
     data = noisy(x, 2.6 - 2e-7 * np.exp(0.057 * x), 0.3)
     result = curve("y ~ a - b * exp(c * x)", data, {"a": 2.5, "b": 2e-7, "c": 0.057})
     assert not warned(result, "posterior")
+
+
+@pytest.mark.parametrize("start", [8, 21])
+@pytest.mark.parametrize("place", [8, 21])
+def test_a_prior_chooses_between_peaks_wherever_the_search_starts(start, place):
+    x = np.linspace(0, 30, 120)
+    model = ("y ~ a * exp(-(x - m)^2 / 4)", noisy(x, bumps(x, 5, 8, 2, 5, 21, 2), 0.5))
+    plain = curve(*model, {"a": 5, "m": start})
+    result = curve(*model, {"a": 5, "m": start}, priors={"m": (place, 2)})
+    assert not warned(result, "fit")
+    assert result.interval("wlb", "m") == pytest.approx((place, place), abs=0.5)
+    assert dict(result.mle) == pytest.approx(dict(plain.mle), rel=1e-5)
+    is_elsewhere = abs(result.mle["m"] - place) > 5
+    assert any("priors prefer" in note for note in result.notes) == is_elsewhere
+    vague = curve(*model, {"a": 5, "m": start}, priors={"m": (place, 50)})
+    assert "posterior density" in warned(vague, "fit")
+
+
+def test_among_equal_peaks_the_mle_is_the_one_that_the_priors_choose():
+    x = np.linspace(0, 30, 120)
+    data = noisy(x, bumps(x, 10, 8, 2, 0, 21, 2), 0.5)
+    start, priors = {"a": 9, "s": -2}, {"s": (2, 1)}
+    result = curve("y ~ a * exp(-(x - 8)^2 / s^2)", data, start, priors=priors)
+    assert result.mle["s"] == pytest.approx(2, abs=0.2)
+    assert result.raw.values["s"].min() > 0

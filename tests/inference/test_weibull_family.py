@@ -107,3 +107,34 @@ def test_workers_give_the_same_draws():
 def test_bad_data_get_the_cause(formula, change, cause):
     with pytest.raises(InputError, match=cause):
         fit(formula, SMALL.assign(**change))
+
+
+def below(table, end, has_twin=False):
+    """P(log scale < end), where given the shape k, scale^−k is a gamma. A twin group shares k."""
+    logs, failed, shapes = np.log(table.t.values), table.n * table.d, np.geomspace(1e-5, 20, 4001)
+    events, exposure = failed.sum(), logsumexp(np.outer(shapes, logs), b=table.n.values, axis=1)
+    own = (events - 1) * np.log(shapes) + shapes * (failed @ logs) - events * exposure
+    mass = softmax(own * (1 + has_twin))
+    return mass @ gammaincc(events, np.exp(exposure - shapes * end))
+
+
+EARLY = CAGES[(CAGES.d == 0) | (CAGES.t < 500)]
+
+
+@pytest.mark.parametrize(("table", "has_twin"), [(CAGES, False), (EARLY, False), (EARLY, True)])
+def test_the_adaptive_correction_reaches_the_long_tail_of_few_events(table, has_twin):
+    both = pd.concat([table.assign(g="a"), table.assign(g="b")], ignore_index=True)
+    model = ("Surv(t, d) ~ g", both) if has_twin else ("Surv(t, d) ~ 1", table)
+    options = {"weights": "n", "derive": {"scale": "exp(Intercept)"}, "methods": "adaptive"}
+    results = [fit(*model, 5000, seed=seed, **options) for seed in range(8)]
+    tails = [1 - below(table, r.interval("adaptive", "Intercept")[1], has_twin) for r in results]
+    # Three standard errors, at 2,500 effective draws in each run.
+    assert np.mean(tails) == pytest.approx(0.025, abs=3 * np.sqrt(0.025 / 2500 / 8))
+    assert {result.verdict.use for result in results} == {"adaptive"}
+    assert results[0].quantities["scale"].moments == 0
+
+
+def test_the_true_posterior_is_found_with_three_events():
+    result = fit("Surv(t, d) ~ 1", EARLY, weights="n", methods="exact")
+    shares = [below(EARLY, end) for end in result.interval("exact", "Intercept")]
+    assert shares == pytest.approx([0.025, 0.975], abs=2e-4)

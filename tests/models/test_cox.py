@@ -163,3 +163,14 @@ def test_a_survival_curve_mixes_those_of_the_strata():
         place = np.searchsorted(part.event_times, model.event_times, side="right")
         expected += share * np.r_[1, part.survival(theta, x)[0]][place]
     assert model.survival(theta, x, shares=np.array([0.3, 0.7]))[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("efron", [False, True])
+def test_sums_in_logs_give_the_same_derivatives_and_residuals(efron, monkeypatch):
+    model = Cox(*tied(), strata=np.arange(90) % 2, counts=1.0 + np.arange(90) % 3, efron=efron)
+    rng = np.random.default_rng(1)
+    at = (rng.normal(size=(3, 4)), *model.summarise(rng.exponential(size=(4, 90))))
+    plain = [*model.derivatives(*at), *model.residuals()]
+    monkeypatch.setattr("wlbviz.models.cox.MAX_LOG_RANGE", 0)
+    for ours, theirs in zip([*model.derivatives(*at), *model.residuals()], plain, strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=1e-9)

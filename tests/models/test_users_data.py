@@ -14,8 +14,9 @@ from wlbviz.models.cox import Cox
 from wlbviz.models.linear import LinearRegression
 from wlbviz.models.logistic import Binomial, Logistic
 from wlbviz.models.nonlinear import Curve, NonlinearRegression
+from wlbviz.models.penalised import Penalised
 from wlbviz.models.poisson import Poisson
-from wlbviz.models.priors import with_normal_priors
+from wlbviz.models.priors import NormalPriors
 from wlbviz.stats.bootstrap import bootstrap
 from wlbviz.stats.importance.adaptive import adapt
 from wlbviz.stats.importance.diagnostics import effective_size, rule_10_90
@@ -187,7 +188,7 @@ def test_separation_is_decided_by_single_rows_among_many():
 def test_a_normal_prior_gives_the_conjugate_posterior_and_leaves_the_model_alone():
     flat = LinearRegression(np.ones((4000, 1)), np.resize([-1.0, 1.0], 4000))
     sd = 4000**-0.5
-    final = corrected(with_normal_priors(flat, {0: (10 * sd, sd)}), 200)[2]
+    final = corrected(Penalised(flat, NormalPriors.by_place({0: (10 * sd, sd)})), 200)[2]
     # The t likelihood's tail is 0.6% less steep than a normal's here, which moves the mode 0.016.
     truth = stats.norm(5.016 * sd, sd / np.sqrt(2))
     assert_follows(Sample(final.points[:, 0], final.weights), truth, least=1500)

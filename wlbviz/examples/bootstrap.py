@@ -27,6 +27,7 @@ from wlbviz.inference.pipeline import Findings, infer
 from wlbviz.inference.problem import PILOT_DRAWS
 from wlbviz.inference.settings import Settings
 from wlbviz.models.base import Model
+from wlbviz.models.penalised import Penalised
 from wlbviz.parallel.dispatch import has_workers
 from wlbviz.stats.arrays import Matrix
 
@@ -72,10 +73,15 @@ class BootstrapExample(Example, Generic[M]):
     def one_draw(self, draw: sketches.Draw) -> tuple[Chart, Chart]:
         """Untitled charts of one draw's weights and of its fit, on axes that no draw moves."""
         model = self.problem().model
-        return (
-            sketches.weight_bars(draw, np.zeros(model.n, int), [""], "observation"),
-            sketches.shifts(draw, model.mle, pilot_draws(self.problem()).estimates),
-        )
+        shifts = sketches.shifts(draw, model.mode, pilot_draws(self.problem()).estimates)
+        if isinstance(model, Penalised):
+            level, *rest = shifts.layers
+            shifts = replace(
+                shifts,
+                reading="The weights, and a draw from the prior, move each parameter off its mode.",
+                layers=[replace(level, label="Posterior mode"), *rest],
+            )
+        return sketches.weight_bars(draw, np.zeros(model.n, int), [""], "observation"), shifts
 
     def posterior_chart(self, result: Result) -> Chart:
         return posterior_chart(result, self.quantity, self.axis(self.quantity))

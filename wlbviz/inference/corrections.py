@@ -114,7 +114,7 @@ class Corrections:
         """How a normal approximation fares as the proposal."""
         model = self.model
         return self.problem.once(
-            "normal", lambda: normal_diagnostics(model.log_posterior, model.mle, model.covariance)
+            "normal", lambda: normal_diagnostics(model.log_posterior, model.mode, model.covariance)
         )
 
     def diagnosed_part(self, raw: RawDraws) -> Part | None:

@@ -10,8 +10,10 @@ import numpy as np
 from wlbviz.errors import InputError
 from wlbviz.inference.problem import Problem
 from wlbviz.inference.settings import Settings
+from wlbviz.models.penalised import Penalised
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.bootstrap import Fits, bootstrap, weight_chunks, weights_at
+from wlbviz.stats.streams import stream
 from wlbviz.stats.summaries.distributions import Distribution, Sample
 
 MIN_STARTING_DRAWS = 200
@@ -41,7 +43,16 @@ class RawDraws:
 
 def weighted_fits(problem: Problem[Any], settings: Settings) -> Fits:
     model, scheme = problem.model, problem.scheme(settings.alpha)
-    return bootstrap(model.fit, scheme, model.width, draws=settings.draws, seed=settings.seed)
+    draws, seed = settings.draws, settings.seed
+    centres = prior_centres(problem, seed, draws)
+    return bootstrap(model.fit, scheme, model.width, draws=draws, seed=seed, centres=centres)
+
+
+def prior_centres(problem: Problem[Any], seed: int, draws: int) -> Matrix | None:
+    """The centres of the first draws' penalties, if priors enter the fits."""
+    if not isinstance(problem.model, Penalised):
+        return None
+    return problem.model.priors.draw(draws, stream(seed, "prior centres"))
 
 
 def draws_needed(problem: Problem[Any], settings: Settings) -> int:

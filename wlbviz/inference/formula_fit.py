@@ -1,6 +1,6 @@
 """A user's table and formula, as a problem for the WLB."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -23,18 +23,21 @@ from wlbviz.inference.settings import Settings
 from wlbviz.io.table import Table
 from wlbviz.lazy import lazy
 from wlbviz.models import families
-from wlbviz.models.priors import with_normal_priors
+from wlbviz.models.penalised import with_normal_priors
+from wlbviz.models.priors import NormalPriors
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.summaries.distributions import Distribution
 from wlbviz.stats.transforms import REAL
 from wlbviz.stats.weights.blocks import BlockWeights
 from wlbviz.stats.weights.clusters import AveragedWeights, ClusterWeights
 from wlbviz.stats.weights.schemes import ExponentialWeights, WeightScheme
-from wlbviz.words import listing, quoted, suggestion
+from wlbviz.words import listing, quoted
 
 DEFAULT_DRAWS = (5000, 2000, 1000)
 USUAL_WORK = 3e8
 """The default number of draws is the first that stays under this, or else the last."""
+FEW_MOMENTS = 15
+"""The exponential of a t has no mean. With tails as long as this, a sample of it shows that."""
 QUADRATURE_ROWS = 1500
 """The most distinct rows at which a grid over two parameters is cheap."""
 
@@ -60,15 +63,16 @@ class FormulaFit:
                 f"The {self.family.name} family has no likelihood, so a prior has nothing to act "
                 "on. Leave the priors out."
             )
-        self._priors = _by_place(specification.priors, fitted.names)
-        self._model = with_normal_priors(fitted.model, self._priors)
+        self._priors = NormalPriors.by_name(specification.priors, fitted.names)
+        peak = fitted.search.best.theta if fitted.search else None
+        self._model = with_normal_priors(fitted.model, self._priors, peak)
         self._clusters = self._cluster_of_each_row()
         # Where the tails are t, each coefficient that a prior holds adds a degree of freedom.
         limits = self._model.bounds.limits
-        moments = fitted.df - 1 + sum(limits[k] == REAL for k in self._priors)
+        moments = fitted.df - 1 + sum(limits[k] == REAL for k in self._priors.places)
         quantities = {
             name: Quantity(name, name, bounds)
-            if k in self._priors or bounds != REAL
+            if k in self._priors.places or bounds != REAL
             else Quantity(name, name, moments=moments)
             for k, (name, bounds) in enumerate(zip(fitted.names, limits, strict=True))
         }
@@ -76,6 +80,8 @@ class FormulaFit:
         derived_checks.require_estimates(derived, self._model.mle)
         for name, tree in derived.trees.items():
             fewest = min(quantities[used].moments for used in tree.names())
+            if fewest < FEW_MOMENTS and self._model.sampling_scale() and _exponentiates(tree):
+                fewest = 0
             quantities[name] = Quantity(name, name, moments=fewest)
         problem = Problem(
             self._model,
@@ -104,15 +110,21 @@ class FormulaFit:
     @lazy
     def errors(self) -> dict[str, float]:
         """Each quantity's standard error; for a derived one, by the delta method."""
-        found = dict(zip(self.fitted.names, np.sqrt(np.diag(self._covariance)), strict=True))
+        covariance = self._covariance if self.fitted.has_maximum else self._spread
+        found = dict(zip(self.fitted.names, np.sqrt(np.diag(covariance)), strict=True))
         for name, slopes in self._derived.slopes(self._model.mle).items():
-            variance = slopes @ self._covariance @ slopes
+            variance = slopes @ covariance @ slopes
             found[name] = np.sqrt(variance) if 0 < variance < np.inf else 1.0
         return found
 
     @lazy
     def _covariance(self) -> Matrix:
         return self.fitted.covariance()
+
+    @property
+    def _spread(self) -> Matrix:
+        """The covariance of a normal approximation to the posterior."""
+        return np.asarray(self._model.covariance) if self._priors else self._covariance
 
     def _cluster_of_each_row(self) -> Vector | None:
         block, column = self.specification.block, self.specification.cluster
@@ -165,17 +177,18 @@ class FormulaFit:
         if self.fitted.marginals and not self._priors:
             found = self.fitted.marginals()
         else:
-            found = integrated(self._model, self._covariance)
+            found = integrated(self._model, self._spread)
         return dict(zip(problem.quantities, found, strict=False))
 
     @lazy
     def _improper(self) -> list[ResultWarning]:
         if not self.fitted.ridges:
             return []
-        return peaks.improper(self.fitted.ridges(self._priors), self.fitted.names)
+        return peaks.improper(self.fitted.ridges(), self.fitted.names)
 
     def _review(self, result: Result) -> Findings:
-        rows, found = self.fitted.rows, peaks.rivals(self.fitted.search, self.fitted.names)
+        rows = self.fitted.rows
+        found = peaks.rivals(self.fitted.search, self.fitted.names, has_priors=bool(self._priors))
         found += formula_table.warnings(self.table, rows)
         found += [ResultWarning("data", *caution) for caution in rows.cautions.items()]
         found += [*self._checks, *self._improper, *derived_checks.check(self._derived, result)]
@@ -214,13 +227,25 @@ class FormulaFit:
             notes.append(f"In each draw of each method, {told}.")
         if priors:
             told = listing(f"normal({m:g}, {s:g}) for {name}" for name, (m, s) in priors.items())
-            notes.append(f"The prior is {told}. It acts on the corrections, not on the raw draws.")
+            notes.append(
+                f"The prior is {told}. It enters each weighted fit as a penalty, about a centre "
+                "that is drawn afresh from it."
+            )
+        if not self.fitted.has_maximum:
+            notes.append(
+                "The likelihood has no finite maximum, so “MLE” stands for the posterior mode. "
+                "Only the priors bound the fit: try others, to see how far the answer moves."
+            )
         if self.fitted.ridges and len(priors) < len(self.fitted.names) and not self._improper:
             notes.append(
                 "A flat prior on a curve's parameters can leave the posterior improper. The "
                 "corrections describe the region around the fit."
             )
         return notes
+
+
+def _exponentiates(tree: Node) -> bool:
+    return any(node.is_call("exp") for node in tree.walk())
 
 
 def _dates_among_terms(table: Table, formula: str) -> list[str]:
@@ -242,27 +267,3 @@ def _dates_among_terms(table: Table, formula: str) -> list[str]:
             if node.kind == "name" and dates.are_dates(table.column(node.text).dropna()):
                 found.append(dates_as_labels(node))
     return found
-
-
-def _by_place(
-    priors: Mapping[str, tuple[float, float]], names: Sequence[str]
-) -> dict[int, tuple[float, float]]:
-    """The priors by their coefficients' places. Spaces and case count only to break a tie."""
-
-    def loose(name: str) -> str:
-        return "".join(str(name).casefold().replace("^", "**").split())
-
-    placed = {}
-    for given, prior in priors.items():
-        alike = [k for k, name in enumerate(names) if name == given] or [
-            k for k, name in enumerate(names) if loose(name) == loose(given)
-        ]
-        if len(alike) != 1:
-            raise InputError(
-                f"There is a prior for {quoted(given)}, but no such coefficient."
-                f"{suggestion(str(given), names)} They are {listing(map(quoted, names), limit=8)}."
-            )
-        if alike[0] in placed:
-            raise InputError(f"{quoted(names[alike[0]])} has two priors. Give it one.")
-        placed[alike[0]] = prior
-    return placed

@@ -1,4 +1,4 @@
-"""Quadrature that holds up when a predictor is far from zero."""
+"""Quadrature that holds up when a predictor is far from zero, or a tail is long."""
 
 import numpy as np
 
@@ -14,11 +14,33 @@ RIDGE = 0.99
 
 def integrated(model: Model, covariance: Matrix) -> list[Tabulated]:
     """The posteriors of one or two parameters; none if no grid resolves them."""
+    found = _on_even_grid(model, covariance)
+    return found or (_on_sinh_grid(model, covariance) if model.sampling_scale() else [])
+
+
+def _on_sinh_grid(model: Model, covariance: Matrix) -> list[Tabulated]:
+    """For a first parameter with the tails of a t, which asinh makes exponential."""
+    centre, other = model.mode
+    unit = np.sqrt(covariance[0, 0] - covariance[0, 1] ** 2 / covariance[1, 1])
+
+    def warped(points: Matrix) -> Vector:
+        theta = np.c_[centre + unit * np.sinh(points[:, 0]), points[:, 1]]
+        return model.log_posterior(theta) + np.log(np.cosh(points[:, 0]))
+
+    if not (both := marginals(warped, model.bounds, np.array([0, other]))):
+        return []
+    low, high = both[0].quantile(np.array([1e-9, 1 - 1e-9]))
+    grid = np.linspace(low, high, 8001)
+    heights = np.log(both[0].density(grid) / np.cosh(grid) + 1e-300)
+    return [Tabulated(centre + unit * np.sinh(grid), heights), both[1]]
+
+
+def _on_even_grid(model: Model, covariance: Matrix) -> list[Tabulated]:
     if (
         len(covariance) == 1
         or covariance[0, 1] ** 2 < RIDGE**2 * covariance[0, 0] * covariance[1, 1]
     ):
-        return marginals(model.log_posterior, model.bounds, model.mle) or []
+        return marginals(model.log_posterior, model.bounds, model.mode) or []
     found = []
     for kept, other in ((0, 1), (1, 0)):
         # Shearing the other parameter sets the ridge upright, and leaves this marginal alone.
@@ -26,10 +48,10 @@ def integrated(model: Model, covariance: Matrix) -> list[Tabulated]:
         shear[kept, other] = covariance[kept, other] / covariance[kept, kept]
 
         def upright(points: Matrix, shear: Matrix = shear) -> Vector:
-            return model.log_posterior(points + (points - model.mle) @ shear)
+            return model.log_posterior(points + (points - model.mode) @ shear)
 
         limits = [REAL if k == other else pair for k, pair in enumerate(model.bounds.limits)]
-        if not (both := marginals(upright, Bounds(limits), model.mle)):
+        if not (both := marginals(upright, Bounds(limits), model.mode)):
             return []
         found.append(both[kept])
     return found

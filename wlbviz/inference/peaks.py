@@ -25,12 +25,15 @@ def improper(ridges: Sequence[Ridge], names: Sequence[str]) -> list[ResultWarnin
     return [ResultWarning("posterior", brief, text, objection=objection if is_near else None)]
 
 
-def rivals(search: Search | None, names: Sequence[str]) -> list[ResultWarning]:
+def rivals(
+    search: Search | None, names: Sequence[str], *, has_priors: bool = False
+) -> list[ResultWarning]:
     if search is None or search.rival is None:
         return []
     gap = _gap(search.rival.height - search.best.height)
+    measure = "posterior density" if has_priors else "likelihood"
     text = (
-        f"Other start values lead to a different fit, {gap} this one in likelihood: "
+        f"Other start values lead to a different fit, {gap} this one in {measure}: "
         f"{_place(search.rival, names)}. The intervals may describe this peak alone, and so be "
         "too narrow. Check which fit makes sense."
     )

@@ -57,6 +57,10 @@ class Model(ABC):
         """A free scale on which the likelihood's curved ridges are straight, if one is known."""
         return None
 
+    def sampling_scale(self) -> Transform | None:
+        """A free scale to sample on first, where the plain one would hide a long tail."""
+        return None
+
     def information(self, theta: Vector) -> Vector | None:
         """Fisher's I(θ) up to a constant, if the model has one parameter."""
         return None
@@ -79,6 +83,11 @@ class Model(ABC):
         if not fit.converged[0]:
             raise InputError("The likelihood of these data has no finite maximum.")
         return fit.estimates[0]
+
+    @property
+    def mode(self) -> Vector:
+        """The fit at unit weights: the MLE, unless priors enter the fits."""
+        return self.mle
 
     @lazy
     def covariance(self) -> Matrix | None:

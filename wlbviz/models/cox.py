@@ -5,13 +5,22 @@ import numpy as np
 from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
 from wlbviz.models.rescaled import Rescaled
-from wlbviz.models.risk_sets import Efron, RiskSets
-from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
+from wlbviz.models.risk_sets import Efron, LogRisks, RiskSets
+from wlbviz.models.smooth import NoMaximumError
+from wlbviz.stats.arrays import Mask, Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.linalg import cross_products
 from wlbviz.stats.optimize.bfgs import bfgs
-from wlbviz.stats.optimize.identification import has_full_rank, is_separated, precondition
+from wlbviz.stats.optimize.identification import (
+    has_full_rank,
+    is_separated,
+    precondition,
+    unbounded_columns,
+)
 from wlbviz.stats.optimize.newton import minimize
 from wlbviz.stats.transforms import REAL, Bounds
+
+MAX_LOG_RANGE = 600
+"""Log risks further apart than this underflow. A wide prior on monotone data takes fits there."""
 
 
 class Cox(Rescaled):
@@ -57,9 +66,9 @@ class Cox(Rescaled):
         tied = sets.total_of_events(self._events)
         self._efron = Efron(tied) if efron and tied.max() > 1 else None
         self._terms = max(len(self._x), self._efron.size if self._efron else 0)
-        self._block_width = max(self._x.size, self._terms)
+        self.block_width = max(self._x.size, self._terms)
         self._large = self.n * p > 5000 or p > 25
-        self._observed = self._collapse(np.ones((1, self.n)))
+        self._observed = self.summarise(np.ones((1, self.n)))
         if self._large:
             steps = 5 + 25 * np.sqrt(p / self._events.sum())
             self.cost = 4 + steps * (0.3 + p / 100)
@@ -67,7 +76,14 @@ class Cox(Rescaled):
             self.cost = 8 + 5 * p + p * p / 2
         self.cost *= self._terms / len(self._x) + bool(self._efron) + bool(self.strata.any())
 
-    def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
+    @property
+    def multiplicities(self) -> Vector:
+        return self.counts
+
+    def start(self) -> Vector:
+        return np.zeros(len(self._basis))
+
+    def summarise(self, weights: Matrix) -> tuple[Matrix, Matrix]:
         """The weight of each set's events (sets × draws), and Σ wx over events (p × draws)."""
         used = weights.take(self._sets.order, axis=1) * self._events
         return np.ascontiguousarray(self._sets.total_of_events(used, 1).T), (used @ self._x).T
@@ -116,7 +132,7 @@ class Cox(Rescaled):
         return [sums + efron[0] * pull, np.sqrt(efron[1]) * pull]
 
     def _objective(
-        self, beta: Matrix, weights: Matrix, wx: Matrix
+        self, beta: Matrix, weights: Matrix, wx: Matrix, may_saturate: bool = False
     ) -> tuple[Vector, Matrix, Matrix]:
         risk, total, logs, share = self._risks(beta)
         value = np.einsum("tk,tk->k", weights, logs) - np.einsum("pk,pk->k", wx, beta)
@@ -135,29 +151,62 @@ class Cox(Rescaled):
                     curvature[:, :, k] -= own @ own.T
             else:
                 curvature -= np.einsum("ptk,qtk->pqk", means, means)
-        # Once one subject fills each risk set, the gradient rounds to zero and mimics a maximum.
-        flat = np.einsum("ppk->pk", curvature) <= 1e-12 * np.einsum("ppk->pk", squares)
-        curvature[:, :, flat.any(axis=0)] = np.nan
+        if not may_saturate:
+            # Once one subject fills each set, the gradient rounds to zero and mimics a maximum.
+            flat = np.einsum("ppk->pk", curvature) <= 1e-12 * np.einsum("ppk->pk", squares)
+            curvature[:, :, flat.any(axis=0)] = np.nan
         return value, self._x.T @ expected - wx, curvature
+
+    def _in_logs(self, beta: Matrix) -> LogRisks:
+        eta = self._x @ beta + (0 if self._shift is None else self._shift[:, None])
+        return LogRisks(self._sets, eta, self._efron)
+
+    def _underflows(self, beta: Matrix) -> Mask:
+        return np.ptp(self._x @ beta, axis=0) > MAX_LOG_RANGE
+
+    @np.errstate(all="ignore")
+    def derivatives(self, z: Matrix, *summaries: Matrix) -> tuple[Vector, Matrix, Matrix]:
+        value, gradient, curvature = super().derivatives(z, *summaries)
+        if (far := self._underflows(z)).any():
+            weights, wx = (part[:, far] for part in summaries)
+            risks = self._in_logs(z[:, far])
+            expected = risks.expected(weights)
+            gradient[:, far] = self._x.T @ expected - wx
+            curvature[:, :, far] = cross_products(self._x, expected) - sum(
+                np.einsum("ptk,qtk->pqk", part * weights, part) for part in risks.moments(self._x)
+            )
+        return value, gradient, curvature
+
+    def _compensators(self) -> tuple[Matrix, Matrix, Matrix]:
+        """At the MLE: each set's mean x, each subject's expected events, and those × the means."""
+        beta, events = self._optimum[:, None], self._observed[0]
+        counts = self.counts[self._sets.order, None]
+        if self._underflows(beta)[0]:
+            risks = self._in_logs(beta)
+            means = risks.moments(self._x)[0][:, :, 0].T
+            expected, lowest = risks.expected(events) / counts, means.min(axis=0)
+            above = risks.expected(events * (means - lowest)) / counts
+            return means, expected, above + expected * lowest
+        risk, total, _, share = self._risks(beta)
+        efron = self._efron.derivatives(share) if self._efron else None
+        means = self._sums(risk, share, efron)[0][:, :, 0].T / total
+        hazards, slope = events / total, efron[0] if efron else None
+        expected = self._expected(risk / counts, hazards, share, slope)
+        return means, expected, self._expected(risk / counts, hazards * means, share, slope)
 
     def residuals(self) -> tuple[Vector, Matrix, Matrix]:
         """For one subject of each row, at the MLE: its expected events, its Schoenfeld residual,
         and its score residual (Lin and Wei 1989). Under Efron's rule the last is approximate.
         """
-        sets, counts = self._sets, self.counts[self._sets.order, None]
-        risk, total, _, share = self._risks(self._optimum[:, None])
-        efron = self._efron.derivatives(share) if self._efron else None
-        means = self._sums(risk, share, efron)[0][:, :, 0].T / total
-        hazards, slope = self._observed[0] / total, efron[0] if efron else None
-        expected = self._expected(risk / counts, hazards, share, slope)
+        sets, (means, expected, at_means) = self._sets, self._compensators()
         schoenfeld = self.event[sets.order, None] * (self._x - means[sets.last])
-        exposure = self._x * expected - self._expected(risk / counts, hazards * means, share, slope)
+        exposure = self._x * expected - at_means
         mean, scores = np.zeros(self.n), np.zeros((2, *self.design.shape))
         mean[sets.order] = expected[:, 0]
         scores[:, sets.order] = [schoenfeld, schoenfeld - exposure] @ np.linalg.inv(self._basis)
         return mean, scores[0], scores[1]
 
-    def _check_maximum(self) -> None:
+    def _contrasts(self, x: Matrix) -> Matrix:
         # If the likelihood is monotone in some direction, each event there has the top risk of
         # its set. One leader for each time, chained to the next, states that in O(n) inequalities.
         sets = self._sets
@@ -168,9 +217,17 @@ class Cox(Rescaled):
             [np.arange(len(self._x)), leaders[1:][chained], leaders[sets.last[sets.failures]]]
         )
         higher, lower = higher[higher != lower], lower[higher != lower]
-        contrasts = self._x[higher]
+        contrasts = x[higher]
         for tile in tiles(*contrasts.shape):
-            contrasts[tile] -= self._x[lower[tile]]
+            contrasts[tile] -= x[lower[tile]]
+        return contrasts
+
+    def unbounded(self, flat: Vector) -> list[int]:
+        x = self.design[self._sets.order].astype(float, copy=False)
+        return unbounded_columns(self._contrasts(x), flat)
+
+    def _check_maximum(self) -> None:
+        contrasts = self._contrasts(self._x)
         if not has_full_rank(contrasts):
             raise InputError(
                 "The predictors are collinear or constant among the subjects at risk, so the "
@@ -179,7 +236,7 @@ class Cox(Rescaled):
                 * bool(self.strata.any())
             )
         if is_separated(contrasts):
-            raise InputError(
+            raise NoMaximumError(
                 "The partial likelihood is monotone: the predictors put the events in perfect "
                 "order, so a coefficient is infinite. Each group needs an event while others "
                 "are at risk."
@@ -192,7 +249,7 @@ class Cox(Rescaled):
         fit = minimize(
             self._objective,
             self._observed,
-            start=np.zeros(sd.size),
+            start=self.start(),
             scale=1e-3 / sd,
             max_step=3 / sd,
         )
@@ -200,11 +257,15 @@ class Cox(Rescaled):
             raise InputError("The partial likelihood fit of these data does not converge.")
         return fit.estimates[0]
 
-    def _gradient(self, u: Matrix, totals: Matrix, wx: Matrix, scale: Vector) -> Matrix:
-        """In units of standard errors, for weights whose mean is 1/`scale`."""
-        if not u.any():
-            u = u[:1]  # Every fit starts at the MLE, where one evaluation serves them all.
-        risk = (self._optimum + u @ self._root.T) @ self._x.T
+    def gradient_data(self, weights: Matrix) -> list[Matrix] | None:
+        # Counted ties can bring more terms than a whole chunk of draws has room for.
+        if not self._large or self._terms > 4 * len(self._x):
+            return None
+        return [np.ascontiguousarray(part.T) for part in self.summarise(weights)]
+
+    def gradient(self, z: Matrix, *data: Matrix) -> Matrix:
+        totals, wx = data
+        risk = z @ self._x.T
         if self._shift is not None:
             risk += self._shift
         sets = self._sets
@@ -218,34 +279,30 @@ class Cox(Rescaled):
         else:
             expected = sets.exposure(totals / total, 1)
             expected *= risk
-        return (expected @ self._x - wx) @ self._root * scale
+        return expected @ self._x - wx
 
     def _quasi_newton(self, weights: Matrix) -> Matrix | None:
-        # Counted ties can bring more terms than a whole chunk of draws has room for.
-        if not self._large or self._terms > 4 * len(self._x):
+        if (data := self.gradient_data(weights)) is None:
             return None
-        totals, wx = (np.ascontiguousarray(part.T) for part in self._collapse(weights))
-        data = (totals, wx, self._events.sum() / totals.sum(axis=1, keepdims=True))
-        return bfgs(self._gradient, data, self._optimum.size, 1e-3)
+        scale = self._events.sum() / data[0].sum(axis=1, keepdims=True)
+        return bfgs(self._standardised_gradient, (scale, *data), self._optimum.size, 1e-3)
 
     def _newton(self, weights: Matrix) -> Matrix:
-        errors, data = np.linalg.norm(self._root, axis=1), self._collapse(weights)
+        errors, data = np.linalg.norm(self._root, axis=1), self.summarise(weights)
         return minimize(
             self._objective, data, start=self._optimum, scale=errors, max_distance=1000 * errors
         ).estimates
-
-    def _rescale(self, theta: Matrix) -> Matrix:
-        return theta @ np.linalg.inv(self._basis).T
 
     def log_likelihood(self, theta: Matrix) -> Vector:
         return self.weighted_log_likelihood(theta, np.ones((1, self.n)))[:, 0]
 
     def weighted_log_likelihood(self, theta: Matrix, weights: Matrix) -> Matrix:
         """The log partial likelihood at each row of `theta` under each row of `weights`."""
-        totals, wx = self._collapse(weights)
-        z = self._rescale(theta)
+        totals, wx = self.summarise(weights)
+        z = self.working(theta)
         return in_blocks(lambda b: b @ wx - self._risks(b.T)[2].T @ totals, z, self._terms)
 
+    @np.errstate(over="ignore")
     def survival(
         self, theta: Matrix, covariates: Vector, offset: float = 0, shares: Vector | None = None
     ) -> Matrix:
@@ -258,8 +315,9 @@ class Cox(Rescaled):
         place = np.searchsorted(self.event_times, sets.times)
 
         def block(rows: Matrix) -> Matrix:
-            logs = self._risks(self._rescale(rows).T)[2]
+            logs = self._risks(self.working(rows).T)[2]
             steps = self._observed[0] * np.exp(rows @ (covariates - self._centre) + offset - logs)
+            steps = np.minimum(steps, 1e3)  # Survival is then zero, and the sums stay finite.
             before = np.exp(steps - sets.by_set.accumulate(steps))
             drops = np.zeros((self.event_times.size, len(rows)))
             np.add.at(drops, place, -mixing * before * np.expm1(-steps))

@@ -12,7 +12,12 @@ from wlbviz.models.rescaled import Rescaled
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.linalg import cross_products
 from wlbviz.stats.optimize.bfgs import bfgs
-from wlbviz.stats.optimize.identification import COLLINEAR, has_full_rank, precondition
+from wlbviz.stats.optimize.identification import (
+    COLLINEAR,
+    has_full_rank,
+    precondition,
+    unbounded_columns,
+)
 from wlbviz.stats.optimize.newton import minimize
 from wlbviz.stats.transforms import REAL, Bounds
 
@@ -31,6 +36,8 @@ class Glm(Rescaled):
 
     counts: Vector | None
     """How many observations each weight stands for, if not one."""
+    _slope: Vector | float = 0
+    """The log-likelihood's, at `_optimum`. It is zero at a true maximum."""
 
     def __init__(
         self, design: Matrix, y: Vector, offset: Vector | None = None, counts: Vector | None = None
@@ -49,12 +56,12 @@ class Glm(Rescaled):
         # Everything private works with z, where β = basis @ z.
         self._rows, self._basis = precondition(self._distinct)
         self._large = self._groups.count > 2000 or p > 25
-        self._observed = self._collapse(np.ones((1, self.n)))
-        self._block_width = (self._groups.count + 1) // 2
+        self._observed = self.summarise(np.ones((1, self.n)))
+        self.block_width = (self._groups.count + 1) // 2
         share = self._groups.count / self.n
         if self._large:
             steps = 3 + 25 * np.sqrt(p / self.n)
-            self._block_width += p**2
+            self.block_width += p**2
             self.cost = 1 + (steps * (0.15 + p / 100) + 0.5 + p / 50) * share
         else:
             self.cost = 1 + (8 + p * p / 30) * share
@@ -72,16 +79,27 @@ class Glm(Rescaled):
         """b(η̂ + shift) − b(η̂) for some of the groups (draws × groups); may overwrite `shift`."""
 
     @abstractmethod
+    def _signed(self, rows: Matrix) -> Matrix:
+        """From each group's row, a matrix S: the likelihood never falls along d if Sd ≥ 0."""
+
+    @abstractmethod
     def _check_maximum(self) -> None:
         """Refuse data whose likelihood has no finite maximum."""
 
-    def _start(self) -> Vector:
+    def unbounded(self, flat: Vector) -> list[int]:
+        return unbounded_columns(self._signed(self._distinct), flat)
+
+    def stand_at(self, z: Vector, posterior_root: Matrix) -> None:
+        super().stand_at(z, posterior_root)
+        self._slope = -self.derivatives(z[:, None], *self._observed)[1][:, 0]
+
+    def start(self) -> Vector:
         if self._offset is None:
             return np.zeros(self.design.shape[1])
         return np.linalg.lstsq(self._rows, -self._offset)[0]
 
     @property
-    def _each(self) -> Vector:
+    def multiplicities(self) -> Vector:
         return np.ones(self.n) if self.counts is None else self.counts
 
     def _by_draw(self, weights: Matrix) -> tuple[Matrix, Matrix]:
@@ -91,7 +109,7 @@ class Glm(Rescaled):
         total = self._groups.total_by_draw
         return total(weights), total(weights * self.y) @ self._rows
 
-    def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
+    def summarise(self, weights: Matrix) -> tuple[Matrix, Matrix]:
         """Each group's weight (groups × draws), and XᵀWy (p × draws)."""
         if self._large or self.n > 5000:
             sizes, xy = self._by_draw(weights)
@@ -119,7 +137,7 @@ class Glm(Rescaled):
         return curvature
 
     def _objective(
-        self, beta: Matrix, weights: Matrix, xy: Matrix
+        self, beta: Matrix, weights: Matrix, xy: Matrix, may_saturate: bool = False
     ) -> tuple[Vector, Matrix, Matrix]:
         # Every problem starts at the same point, where one evaluation serves them all.
         shared = (beta == beta[:, :1]).all()
@@ -131,16 +149,18 @@ class Glm(Rescaled):
         expected = weights * mean
         # A Poisson's variance is its mean, which saves a product.
         variance = expected if variance is mean else weights * variance
+        gradient, curvature = self._rows.T @ expected - xy, self._curvature(variance)
+        if may_saturate:
+            return value, gradient, curvature
         # Once every fitted value saturates, the gradient rounds to zero and mimics a maximum.
         value[variance.sum(axis=0) < 1e-14 * weights.sum(axis=0)] = np.inf
-        curvature = self._curvature(variance)
         if self._large:
             # So it does when those of one indicator column saturate.
             blocks = tiles(*self._rows.shape)
             squares = sum(self._rows[tile].T ** 2 @ weights[tile] for tile in blocks)
             saturated = np.einsum("ppk->pk", curvature) < 1e-13 * squares
             value[saturated.any(axis=0)] = np.inf
-        return value, self._rows.T @ expected - xy, curvature
+        return value, gradient, curvature
 
     @lazy
     def _optimum(self) -> Vector:
@@ -148,7 +168,7 @@ class Glm(Rescaled):
             raise InputError(COLLINEAR)
         self._check_maximum()
         largest = np.maximum(self._rows.max(axis=0), -self._rows.min(axis=0))
-        fit = minimize(self._objective, self._observed, start=self._start(), scale=1e-3 / largest)
+        fit = minimize(self._objective, self._observed, start=self.start(), scale=1e-3 / largest)
         if not fit.converged[0]:
             raise InputError("The maximum likelihood fit of these data does not converge.")
         return fit.estimates[0]
@@ -169,36 +189,36 @@ class Glm(Rescaled):
         """How far weights move the fit. Overdispersion makes it many standard errors."""
         member = self._groups.member
         squares = (self.y - self.cumulant(self._eta)[1][member]) ** 2
-        squares = np.bincount(member, squares * self._each)
+        squares = np.bincount(member, squares * self.multiplicities)
         bread = self._root @ self._root.T
         meat = cross_products(self._rows, squares[:, None])[:, :, 0]
         return np.sqrt(np.abs(np.diag(bread @ meat @ bread)))
 
-    def _gradient(self, u: Matrix, sizes: Matrix, xy: Matrix, scale: Vector) -> Matrix:
-        """In units of standard errors, for weights whose mean is 1/`scale`."""
-        # Every fit starts at the MLE, where one evaluation serves them all.
-        points = u if u.any() else u[:1]
-        z = self._optimum + points @ self._root.T
+    def gradient_data(self, weights: Matrix) -> tuple[Matrix, Matrix] | None:
+        return self._by_draw(weights) if self._large else None
+
+    def gradient(self, z: Matrix, *data: Matrix) -> Matrix:
+        sizes, xy = data
         total = -xy
-        for tile in tiles(self._groups.count, len(u)):
+        for tile in tiles(self._groups.count, len(xy)):
             rows = self._rows[tile]
             eta = z @ rows.T
             if self._offset is not None:
                 eta += self._offset[tile]
             total += (self._mean(eta) * sizes[:, tile]) @ rows
-        return total @ self._root * scale
+        return total
 
     def _quasi_newton(self, weights: Matrix) -> Matrix | None:
         if not self._large:
             return None
-        data = (*self._by_draw(weights), 1 / weights.mean(axis=1, keepdims=True))
-        return bfgs(self._gradient, data, self._optimum.size, 1e-3)
+        data = (1 / weights.mean(axis=1, keepdims=True), *self._by_draw(weights))
+        return bfgs(self._standardised_gradient, data, self._optimum.size, 1e-3)
 
     def _newton(self, weights: Matrix) -> Matrix:
         errors = np.linalg.norm(self._root, axis=1)
         return minimize(
             self._objective,
-            self._collapse(weights),
+            self.summarise(weights),
             start=self._optimum,
             scale=errors,
             max_distance=1000 * np.maximum(errors, self._sandwich_errors),
@@ -211,21 +231,18 @@ class Glm(Rescaled):
         return 0.0
 
     @lazy
-    def _inverse_basis(self) -> Matrix:
-        return np.linalg.inv(self._basis)
-
-    @lazy
     def _rough(self) -> list[Matrix]:
         """The rows, η̂, the means there and the groups' sizes, in single precision."""
         eta = self._eta.astype(np.float32)
         sizes = self._observed[0][:, 0].astype(np.float32)
         return [self._rows.astype(np.float32), eta, self._mean(eta.copy()), sizes]
 
+    @np.errstate(over="ignore")
     def likelihood_gradient(self, theta: Matrix) -> Matrix:
         rows, eta, means, sizes = self._rough
         shifts = ((theta - self.mle) @ self._inverse_basis.T).astype(np.float32)
-        total = np.zeros_like(shifts)
-        # The slope is zero at the MLE, so only the change in the means counts.
+        total = np.full_like(shifts, self._slope)
+        # From there, only the change in the means counts.
         for tile in tiles(self._groups.count, len(theta)):
             change = self._mean(shifts @ rows[tile].T + eta[tile])
             change -= means[tile]

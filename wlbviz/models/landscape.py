@@ -1,13 +1,14 @@
 """A curve's likelihood away from its fit: other peaks, and endless ridges."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from wlbviz.errors import InputError
 from wlbviz.models.nonlinear import Curve, DriftError, NonlinearRegression
-from wlbviz.models.priors import with_normal_priors
+from wlbviz.models.penalised import NoModeError, Penalised
+from wlbviz.models.priors import NormalPriors
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.optimize.marquardt import descend
 from wlbviz.stats.optimize.restarts import CLOSE, EQUAL, Peak, Search, choose, scatter
@@ -70,16 +71,59 @@ def best_fit(
     return (model if search.best is own else model_from(search.best.theta)), search
 
 
+def best_mode(
+    model: NonlinearRegression, priors: NormalPriors, start: Vector, known: Sequence[Vector]
+) -> Search | None:
+    """The same search among the posterior's peaks, also from the likelihood's `known` ones.
+
+    None if the priors do not stop a drift.
+    """
+    curve, x, y, counts = model.curve, model.x, model.y, model.counts
+
+    def mode_from(theta: Vector) -> Vector | None:
+        try:
+            return Penalised(model, priors, theta).mode
+        except NoModeError:
+            return None
+
+    def heights(theta: Matrix) -> Vector:
+        return np.fmax(model.log_likelihood(theta) - priors.penalty(theta)[0], -np.inf)
+
+    with np.errstate(all="ignore"):
+        firsts = np.array([start, *known, *map(priors.at_means, [start, *known])])
+        squares = partial(_penalised_squares, curve, x, y, counts, priors, counts.sum())
+        ends = descend(squares, firsts, tolerance=1e-6, iterations=60)[0]
+        scouted = _scout(curve, x, y, counts, start, ends[heights(ends).argmax()], priors)
+        ends = np.vstack([ends, scouted])
+        modes = [mode_from(end) for end in ends]
+        points = np.array([e if m is None else m for e, m in zip(ends, modes, strict=True)])
+        levels = heights(points)
+        sd = np.sqrt(model.squared_error(points[[levels.argmax()]])[0] / counts.sum())
+        found = list(map(Peak, points, levels, curve(points, x) * np.sqrt(counts) / sd))
+    peaks = [peak for peak, mode in zip(found, modes, strict=True) if mode is not None]
+    if not any(peak.height > levels.max() - EQUAL for peak in peaks):
+        return None
+    return choose(None if modes[0] is None else found[0], peaks, start)
+
+
 def _scout(
-    curve: Curve, x: Matrix, y: Vector, counts: Vector, start: Vector, fit: Vector | None
+    curve: Curve,
+    x: Matrix,
+    y: Vector,
+    counts: Vector,
+    start: Vector,
+    fit: Vector | None,
+    priors: NormalPriors | None = None,
 ) -> Matrix:
     """Where restarts end, best first: of each fit that competes, the version nearest `start`."""
-    rng = stream(0, "restarts")
+    rng, observations = stream(0, "restarts"), counts.sum()
     if y.size > SCOUTED_ROWS:
         # Chosen by value, so that the order of the rows does not matter.
         rows = np.lexsort([y, *x.T])[rng.choice(y.size, SCOUTED_ROWS, replace=False)]
         x, y, counts = x[rows], y[rows], counts[rows]
     squares, total = partial(_squares, curve, x, y, counts), counts.sum()
+    if priors:
+        squares = partial(_penalised_squares, curve, x, y, counts, priors, observations)
     ends, heights = np.empty((0, start.size)), np.empty(0)
     centre, record = start, -np.inf
     with np.errstate(all="ignore"):
@@ -90,6 +134,10 @@ def _scout(
             starts = np.vstack(
                 [start, scatter(start, count, rng), scatter(centre, AROUND_BEST, rng)]
             )
+            if priors:
+                guesses = np.tile(centre, (AROUND_BEST, 1))
+                guesses[:, priors.places] = priors.draw(AROUND_BEST, rng)
+                starts = np.vstack([starts, guesses])
             found, sums = descend(squares, starts, tolerance=1e-6, iterations=60)
             ends = np.vstack([ends, found])
             heights = np.append(heights, -total / 2 * np.log(np.maximum(sums, 1e-300)))
@@ -114,25 +162,38 @@ def _scout(
 
 
 def ridges(
-    model: NonlinearRegression, errors: Vector, priors: Mapping[int, tuple[float, float]]
+    model: NonlinearRegression, priors: NormalPriors, mode: Vector, errors: Vector
 ) -> list[Ridge]:
-    """Where the posterior is improper, given normal priors (mean, sd) by parameter's index."""
-    flat = np.array([j for j in range(errors.size) if j not in priors], int)
+    """Where the posterior is improper. `errors` are the likelihood's standard errors."""
+    flat = priors.flat(mode.size)
     if not flat.size:
         return []
-    means, precisions = np.zeros((2, errors.size))
-    for j, (mean, sd) in priors.items():
-        means[j], precisions[j] = mean, (model.sigma / sd) ** 2
+    if not priors:
+        squares = partial(_squares, model.curve, model.x, model.y, model.counts)
+        return find_ridges(squares, model.log_posterior, mode, errors, flat)
+    posterior = Penalised(model, priors, mode)
+    data = (model.curve, model.x, model.y, model.counts, priors, model.counts.sum())
+    errors = np.sqrt(np.diag(np.asarray(posterior.covariance)))
+    squares = partial(_penalised_squares, *data)
+    return find_ridges(squares, posterior.log_posterior, mode, errors, flat)
 
-    def squares(theta: Matrix) -> tuple[Vector, Matrix, Matrix]:
-        """A normal prior acts as one more observation."""
-        value, gradient, curvature = _squares(model.curve, model.x, model.y, model.counts, theta)
-        pull = precisions * (theta - means)
-        value += (pull * (theta - means)).sum(axis=1)
-        return value, gradient + pull, curvature + np.diag(precisions)
 
-    posterior = with_normal_priors(model, priors).log_posterior
-    return find_ridges(squares, posterior, model.mle, errors, flat)
+def _penalised_squares(
+    curve: Curve,
+    x: Matrix,
+    y: Vector,
+    counts: Vector,
+    priors: NormalPriors,
+    observations: float,
+    theta: Matrix,
+) -> tuple[Vector, Matrix, Matrix]:
+    """Sums of squares, inflated so that their power −`observations`/2 is the posterior."""
+    value, gradient, curvature = _squares(curve, x, y, counts, theta)
+    penalty, slopes = priors.penalty(theta)
+    variance, factor = value[:, None] / observations, np.exp(2 * penalty / observations)
+    gradient = gradient + variance * slopes
+    curvature[:, priors.places, priors.places] += variance / priors.sds**2
+    return value * factor, gradient * factor[:, None], curvature * factor[:, None, None]
 
 
 def _squares(

@@ -1,10 +1,13 @@
 """Linear regression with normal errors, and the autoregression built on it."""
 
+import copy
+
 import numpy as np
 
 from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
-from wlbviz.models.base import Model
+from wlbviz.models.least_squares import profile_variance
+from wlbviz.models.smooth import Smooth
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks, tiles
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.importance.proposals import StudentT
@@ -16,17 +19,23 @@ from wlbviz.stats.summaries.distributions import Tabulated
 from wlbviz.stats.transforms import REAL, Bounds
 
 
-class LinearRegression(Model):
+class LinearRegression(Smooth):
     """y = Xβ + noise, with a flat prior on β and the prior 1/σ² integrated out.
 
-    A row and its weight can stand for several observations, by `counts`.
+    A row and its weight can stand for several observations, by `counts`. The working coordinates
+    are shifts from the MLE along orthonormal columns.
     """
+
+    is_log_concave = False
 
     def __init__(self, design: Matrix, y: Vector, counts: Vector | None = None) -> None:
         self.design, self.y, self.n = design, y, y.size
         p = design.shape[1]
+        self._counts, self.block_width = counts, p * p
         self._total = self.n if counts is None else int(counts.sum())
         self.bounds, self.df = Bounds([REAL] * p), self._total - p
+        self._variance_df = self._total
+        """A penalised fit takes the variance to be its sum of squares over this."""
         root = np.ones(self.n) if counts is None else np.sqrt(counts)
         if self._total != self.n:
             design, y = design * root[:, None], y * root
@@ -78,15 +87,65 @@ class LinearRegression(Model):
             total += (errors * weights[:, tile]) @ q
         return total * scale
 
-    def _solve(self, weights: Matrix) -> Matrix:
+    def _normal_equations(self, weights: Matrix) -> tuple[Matrix, Matrix]:
+        """QᵀWQ (p × p × draws) and QᵀWr (p × draws)."""
         p = len(self._r)
         if self._large:
-            cross = cross_products(self._q, weights.T)
-            return solve_each(cross, ((weights * self._errors) @ self._q).T).T
+            return cross_products(self._q, weights.T), ((weights * self._errors) @ self._q).T
         sums, cross = self._products @ weights.T, np.empty((p, p, len(weights)))
         rows, columns = self._triangle_indices
         cross[rows, columns] = cross[columns, rows] = sums[:-p]
-        return solve_each(cross, sums[-p:]).T
+        return cross, sums[-p:]
+
+    def _solve(self, weights: Matrix) -> Matrix:
+        return solve_each(*self._normal_equations(weights)).T
+
+    @property
+    def multiplicities(self) -> Vector:
+        return np.ones(self.n) if self._counts is None else self._counts
+
+    def natural(self, z: Matrix) -> Matrix:
+        return self.mle + z @ self._inverse.T
+
+    def working(self, theta: Matrix) -> Matrix:
+        return (theta - self.mle) @ self._r.T
+
+    def chain_rule(self, z: Matrix, slopes: Matrix) -> Matrix:
+        return slopes @ self._inverse
+
+    def start(self) -> Vector:
+        return np.zeros(len(self._r))
+
+    def restricted(self, flat: int) -> "LinearRegression":
+        """As in REML, so that the mode is that of the other coefficients' marginal posterior.
+
+        Otherwise many flat coefficients would shrink the variance, and drown the priors.
+        """
+        changed = copy.copy(self)
+        changed._variance_df = self._total - flat
+        return changed
+
+    def summarise(self, weights: Matrix) -> tuple[Matrix, Matrix, Vector]:
+        return *self._normal_equations(weights), weights @ self._errors**2
+
+    def derivatives(self, z: Matrix, *summaries: Matrix) -> tuple[Vector, Matrix, Matrix]:
+        cross, right, squares = summaries
+        gradient = np.einsum("ijk,jk->ik", cross, z) - right
+        squares = squares + np.einsum("pk,pk->k", z, gradient - right)
+        return profile_variance(self._variance_df, squares, gradient, cross)
+
+    def gradient_data(self, weights: Matrix) -> tuple[Matrix] | None:
+        return (weights,) if self._large else None
+
+    def gradient(self, z: Matrix, *data: Matrix) -> Matrix:
+        [weights] = data
+        total, squares = np.zeros((len(weights), z.shape[1])), np.zeros(len(weights))
+        for tile in tiles(self.n, len(weights)):
+            errors = z @ self._q[tile].T - self._errors[tile]
+            weighted = errors * weights[:, tile]
+            total += weighted @ self._q[tile]
+            squares += np.vecdot(weighted, errors)
+        return total * (self._variance_df / squares)[:, None]
 
     def fit(self, weights: Matrix) -> Fits:
         p = len(self._r)
@@ -98,12 +157,12 @@ class LinearRegression(Model):
                 shift[failed] = in_blocks(self._solve, weights[failed], p * p, "Fitting")
         else:
             shift = in_blocks(self._solve, weights, p * p // 8 + 1, "Fitting")
-        estimates = self.mle + shift @ self._inverse.T
+        estimates = self.natural(shift)
         return Fits(estimates, np.isfinite(estimates.sum(axis=1)))
 
     def squared_error(self, theta: Matrix) -> Vector:
         """The residual sum of squares."""
-        return self._rss + squared_norms((theta - self.mle) @ self._r.T)
+        return self._rss + squared_norms(self.working(theta))
 
     def log_likelihood(self, theta: Matrix) -> Vector:
         return -self._total / 2 * np.log(self.squared_error(theta))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
 from wlbviz.models.glm import Glm
+from wlbviz.models.smooth import NoMaximumError
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.optimize.identification import is_separated
 from wlbviz.stats.weights.clusters import AveragedWeights
@@ -41,21 +41,21 @@ class Logistic(Glm):
         terms -= self._cumulants[tile]
         return terms
 
-    def _is_separated(self, used: Mask | slice) -> bool:
+    def _signed(self, rows: Matrix, used: Mask | slice = slice(None)) -> Matrix:
         outcomes = np.unique((2 * self._groups.member + (self.y > 0))[used])
-        signed = self._rows[outcomes // 2].astype(float, copy=False)
+        signed = rows[outcomes // 2].astype(float, copy=False)
         signed *= (2 * (outcomes % 2) - 1)[:, None]
-        return is_separated(signed)
+        return signed
 
     def obstacle(self, weights: Vector) -> str:
-        return self._is_separated(weights > 0) * (
+        return is_separated(self._signed(self._rows, weights > 0)) * (
             "The trials that still have weight show separation: the successes and failures no "
             "longer overlap, so the coefficients are infinite."
         )
 
     def _check_maximum(self) -> None:
-        if self._is_separated(slice(None)):
-            raise InputError(
+        if is_separated(self._signed(self._rows)):
+            raise NoMaximumError(
                 "These data show separation: the predictors split the successes from the "
                 "failures, so the coefficients are infinite. The two outcomes must overlap."
             )
@@ -86,4 +86,4 @@ class Binomial(Logistic):
 
     def scheme(self, alpha: float) -> AveragedWeights:
         """The cells' weights when each trial has its own Y^α."""
-        return AveragedWeights(alpha, self._each)
+        return AveragedWeights(alpha, self.multiplicities)

@@ -9,9 +9,10 @@ import numpy as np
 
 from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
-from wlbviz.models.base import Model
 from wlbviz.models.conditionally_linear import ConditionallyLinear
 from wlbviz.models.groups import Groups
+from wlbviz.models.least_squares import profile_variance
+from wlbviz.models.smooth import NoMaximumError, Smooth
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.linalg import cholesky, solve_each
@@ -23,7 +24,7 @@ REACH = 9
 """A positive parameter whose log moves further than this has drifted away."""
 
 
-class DriftError(InputError):
+class DriftError(NoMaximumError):
     """The least-squares fit found no finite minimum."""
 
 
@@ -45,7 +46,7 @@ class Curve:
             return self.evaluate(beta.T, x.reshape(len(x), -1).T[:, :, None])[0].T
 
 
-class NonlinearRegression(Model):
+class NonlinearRegression(Smooth):
     """y = curve(β, x) + noise, with the prior 1/σ² integrated out.
 
     The prior on β is |VᵀV|^½, where V holds the curve's derivatives (Bates and Watts 1988),
@@ -53,6 +54,8 @@ class NonlinearRegression(Model):
     `window` can confine it to that many standard errors on each side of the MLE.
     A row and its weight can stand for several observations, by `counts`.
     """
+
+    is_log_concave = False
 
     def __init__(
         self,
@@ -78,6 +81,9 @@ class NonlinearRegression(Model):
         p = start.size
         each = 15 * p if self._groups.count < 5000 else 3 * p + p * p / 4
         self.cost = 1 + each * self._groups.count / self.n
+        width = self._groups.count * p
+        # One large problem at a time keeps NumPy's inner loops long.
+        self.block_width = width // 8 + 1 if width < 20_000 else 2**20
 
     def _collapse(self, weights: Matrix) -> tuple[Matrix, Matrix]:
         if self._total != self.n:
@@ -102,6 +108,39 @@ class NonlinearRegression(Model):
                 cross = np.einsum("gk,gk->k", weighted, slopes[i]) * chain[i] * chain[j]
                 curvature[i, j] = curvature[j, i] = cross
         return np.einsum("gk,gk,gk->k", weights, residuals, residuals) / 2, gradient, curvature
+
+    @property
+    def multiplicities(self) -> Vector:
+        return self.counts
+
+    def natural(self, z: Matrix) -> Matrix:
+        return self.bounds.constrain(z)
+
+    def working(self, theta: Matrix) -> Matrix:
+        return self.bounds.unconstrain(theta)
+
+    def chain_rule(self, z: Matrix, slopes: Matrix) -> Matrix:
+        return slopes * np.where(self._logged, self.natural(z), 1)
+
+    def start(self) -> Vector:
+        return self.working(self._start[None])[0]
+
+    def summarise(self, weights: Matrix) -> tuple[Matrix, Matrix, Vector]:
+        """Each group's weight and weighted mean, and the sum of squares about those means."""
+        totals, means = self._collapse(weights)
+        about_usual = weights @ (self.counts * (self.y - self._means[self._groups.member, 0]) ** 2)
+        return totals, means, about_usual - (totals * (means - self._means) ** 2).sum(axis=0)
+
+    def derivatives(self, z: Matrix, *summaries: Matrix) -> tuple[Vector, Matrix, Matrix]:
+        totals, means, pure_error = summaries
+        half, gradient, curvature = self._objective(z, totals, means)
+        return profile_variance(self._total, 2 * half + pure_error, gradient, curvature)
+
+    def stand_at(self, z: Vector, posterior_root: Matrix) -> None:
+        root = self._capped_root(z, posterior_root)
+        self._optimum = z, np.linalg.norm(root, axis=1)
+        root = self.chain_rule(z[None], root.T).T
+        self.covariance = root @ root.T
 
     def _full_objective(
         self, z: Matrix, weights: Matrix, means: Matrix
@@ -189,9 +228,7 @@ class NonlinearRegression(Model):
         return axes.T @ (np.eye(z.size) if found is None else found) @ axes
 
     def fit(self, weights: Matrix) -> Fits:
-        width = self._groups.count * self.mle.size
-        # One large problem at a time keeps NumPy's inner loops long.
-        z = in_blocks(self._search, weights, width // 8 + 1 if width < 20_000 else 2**20, "Fitting")
+        z = in_blocks(self._search, weights, self.block_width, "Fitting")
         return Fits(self.bounds.constrain(z), np.isfinite(z.sum(axis=1)))
 
     def _search(self, weights: Matrix) -> Matrix:

@@ -6,7 +6,8 @@ from scipy.special import kl_div
 from wlbviz.errors import InputError
 from wlbviz.lazy import lazy
 from wlbviz.models.glm import Glm
-from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.models.smooth import NoMaximumError
+from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.linalg import cross_products
 from wlbviz.stats.optimize.chord import chord_steps
 from wlbviz.stats.optimize.identification import has_full_rank, is_separated
@@ -78,23 +79,29 @@ class Poisson(Glm):
         tolerance = 1e-6 / np.linalg.norm(self._single_precision[0], axis=1).max()
         return chord_steps(self._derivatives, (expected, at_mle), -at_mle.T, tolerance).T
 
-    def _start(self) -> Vector:
+    def start(self) -> Vector:
         # From zero, Newton's first step overflows when the counts are large.
         guess, member = self.y + 0.5, self._groups.member
         target = np.log(guess) - (0 if self._offset is None else self._offset[member])
-        guess *= self._each
+        guess *= self.multiplicities
         cross = cross_products(self._rows, np.bincount(member, guess)[:, None])[:, :, 0]
         right = np.bincount(member, guess * target) @ self._rows
         sizes = np.sqrt(np.diag(cross))
         return np.linalg.lstsq(cross / np.outer(sizes, sizes), right / sizes)[0] / sizes
 
-    def _check_maximum(self) -> None:
+    @lazy
+    def _is_positive(self) -> Mask:
+        return np.bincount(self._groups.member, self.y) > 0
+
+    def _signed(self, rows: Matrix) -> Matrix:
         # A separating direction leaves the positive counts' means alone and lowers some others.
-        positive = np.bincount(self._groups.member, self.y) > 0
-        if positive.all() or has_full_rank(self._rows[positive]):
+        return np.vstack([-rows, rows[self._is_positive]])
+
+    def _check_maximum(self) -> None:
+        if self._is_positive.all() or has_full_rank(self._rows[self._is_positive]):
             return
-        if is_separated(np.vstack([-self._rows, self._rows[positive]])):
-            raise InputError(
+        if is_separated(self._signed(self._rows)):
+            raise NoMaximumError(
                 "The predictors single out a group whose counts are all zero, so a coefficient "
                 "is infinite. Each group needs a count above zero: merge it or drop it."
             )
@@ -107,13 +114,14 @@ class Poisson(Glm):
     @property
     def deviance(self) -> float:
         """Twice the log-likelihood's shortfall from that of a perfect fit."""
-        return float(2 * self._each @ kl_div(self.y, self.fitted))
+        return float(2 * self.multiplicities @ kl_div(self.y, self.fitted))
 
     @property
     def dispersion(self) -> float:
         """Pearson's χ² for each degree of freedom: near 1 if the counts are Poisson."""
-        squares = (self.y - self.fitted) ** 2 / self.fitted
-        return float(self._each @ squares / max(self._each.sum() - self.mle.size, 1))
+        squares = (self.y - self.fitted) ** 2 / np.maximum(self.fitted, 1e-300)
+        counts = self.multiplicities
+        return float(counts @ squares / max(counts.sum() - self.mle.size, 1))
 
     def simulate(self, n: int, rng: np.random.Generator) -> "Poisson":
         rows = rng.permutation(self.n)[np.arange(n) % self.n]

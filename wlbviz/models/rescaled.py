@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from wlbviz.lazy import lazy
-from wlbviz.models.base import Model
+from wlbviz.models.smooth import Smooth
 from wlbviz.stats.arrays import Matrix, Vector, in_blocks
 from wlbviz.stats.bootstrap import Fits
 
 
-class Rescaled(Model):
+class Rescaled(Smooth):
     """The coefficients are `_basis @ z`, and `_objective` is minus the log-likelihood of z."""
 
     _basis: Matrix
@@ -20,8 +20,6 @@ class Rescaled(Model):
     _objective: Any
     _optimum: lazy[Vector]
     """z at the MLE. Raises InputError if there is none."""
-    _block_width: int
-    """The working numbers that `_newton` needs for each row of weights."""
 
     @abstractmethod
     def _quasi_newton(self, weights: Matrix) -> Matrix | None:
@@ -34,13 +32,38 @@ class Rescaled(Model):
     def fit(self, weights: Matrix) -> Fits:
         shifts = self._quasi_newton(weights)
         if shifts is None:
-            z = in_blocks(self._newton, weights, self._block_width, "Fitting")
+            z = in_blocks(self._newton, weights, self.block_width, "Fitting")
         else:
             z = self._optimum + shifts @ self._root.T
             failed = np.isnan(z[:, 0])
             if failed.any():
-                z[failed] = in_blocks(self._newton, weights[failed], self._block_width, "Fitting")
-        return Fits(z @ self._basis.T, np.isfinite(z.sum(axis=1)))
+                z[failed] = in_blocks(self._newton, weights[failed], self.block_width, "Fitting")
+        return Fits(self.natural(z), np.isfinite(z.sum(axis=1)))
+
+    def natural(self, z: Matrix) -> Matrix:
+        return z @ self._basis.T
+
+    def working(self, theta: Matrix) -> Matrix:
+        return theta @ self._inverse_basis.T
+
+    def chain_rule(self, z: Matrix, slopes: Matrix) -> Matrix:
+        return slopes @ self._basis
+
+    def derivatives(self, z: Matrix, *summaries: Matrix) -> tuple[Vector, Matrix, Matrix]:
+        return self._objective(z, *summaries, may_saturate=True)
+
+    def stand_at(self, z: Vector, posterior_root: Matrix) -> None:
+        self._optimum, self._root = z, self._capped_root(z, posterior_root)
+
+    @lazy
+    def _inverse_basis(self) -> Matrix:
+        return np.linalg.inv(self._basis)
+
+    def _standardised_gradient(self, u: Matrix, scale: Vector, *data: Matrix) -> Matrix:
+        """In units of standard errors, for weights whose mean is 1/`scale`."""
+        # Every fit starts at the MLE, where one evaluation serves them all.
+        z = self._optimum + (u if u.any() else u[:1]) @ self._root.T
+        return self.gradient(z, *data) @ self._root * scale
 
     @lazy
     def mle(self) -> Vector:

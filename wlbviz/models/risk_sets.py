@@ -126,6 +126,39 @@ class Efron:
         return mean, self._mean((slopes - mean[self._set]) ** 2)
 
 
+class LogRisks:
+    """Means over the risk sets by sums in logs, which are slow but never underflow.
+
+    `eta` holds the log risks (subjects × draws).
+    """
+
+    def __init__(self, sets: RiskSets, eta: Matrix, efron: Efron | None) -> None:
+        self._sets, self._eta = sets, eta
+        self._totals = sets.total(eta, how=np.logaddexp)
+        self._own = np.exp(eta - self._totals[sets.last])
+        """Each subject's share of its latest set."""
+        self._share = share = sets.total_of_events(self._own)
+        self._slope, self._variance = efron.derivatives(share) if efron else (0 * share, 0 * share)
+
+    @np.errstate(divide="ignore")
+    def expected(self, events: Matrix) -> Matrix:
+        """Each subject's part in the sets' `events`, none of which may be negative."""
+        sets, totals = self._sets, self._totals
+        hazards = np.log(events * (1 - self._slope * self._share)) - totals
+        exposure = np.exp(sets.by_set.accumulate(hazards, how=np.logaddexp) + totals)[sets.last]
+        exposure[sets.failures] += (events * self._slope)[sets.last[sets.failures]]
+        return self._own * exposure
+
+    @np.errstate(divide="ignore")
+    def moments(self, x: Matrix) -> tuple[Matrix, Matrix]:
+        """Each set's mean of x, and the spread of that among Efron's terms (p × sets × draws)."""
+        columns, lowest = x.T[:, :, None], x.min(axis=0)[:, None, None]
+        logs = self._sets.total(self._eta + np.log(columns - lowest), 1, how=np.logaddexp)
+        means = lowest + np.exp(logs - self._totals)
+        pull = self._sets.total_of_events(columns * self._own, 1) - self._share * means
+        return means + self._slope * pull, np.sqrt(self._variance) * pull
+
+
 @cache
 def _fractions(count: int) -> tuple[Vector, Vector]:
     """0, 1/d, …, (d − 1)/d with equal masses; or, if they are many, Gauss's rule for their mean."""

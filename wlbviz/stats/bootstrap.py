@@ -67,9 +67,18 @@ def weights_at(scheme: WeightScheme, n: int, index: int, seed: int) -> Vector:
 
 
 def bootstrap(
-    fit: Callable[[Matrix], Fits], scheme: WeightScheme, n: int, *, draws: int, seed: int
+    fit: Callable[..., Fits],
+    scheme: WeightScheme,
+    n: int,
+    *,
+    draws: int,
+    seed: int,
+    centres: Matrix | None = None,
 ) -> Fits:
-    """Fit `draws` random weightings of n observations, on the executor in force if any."""
+    """Fit `draws` random weightings of n observations, on the executor in force if any.
+
+    A penalised fit is also given its draws' rows of `centres`.
+    """
     step = _chunk_rows(n)
     # A batched fit's last bits depend on its batch, so a piece is a whole chunk as a rule.
     batch_size = fit.batch_size if isinstance(fit, Divisible) else step
@@ -79,8 +88,11 @@ def bootstrap(
         first, end = (
             min(k // per_chunk * step + k % per_chunk * batch_size, draws) for k in (start, stop)
         )
+        chunks = [weight_chunks(scheme, n, end, seed, first)]
+        if centres is not None:
+            chunks.append(centres[k : k + step] for k in range(first, end, step))
         # Unlike a loop, `map` frees each chunk in time for the next to reuse its memory.
-        return list(map(fit, weight_chunks(scheme, n, end, seed, first)))
+        return list(map(fit, *chunks))
 
     pieces = draws // step * per_chunk + math.ceil(draws % step / batch_size)
     parts = distribute(job, pieces, "Fitting")

@@ -36,6 +36,8 @@ RESCUE_SHARE = 0.75
 """What another scale must then reach to spare the chains. Less can hide a missed ridge."""
 HEAVY_WEIGHT = 0.004
 """A point with less of the weight than this cannot move an interval's end far."""
+NEGLIGIBLE_WEIGHT = 1e-3
+"""Points with under this share of the mean weight hold less than that of the posterior in all."""
 MAX_GROWTH = 30
 """Points that spread over this many standard errors have run away from the fit."""
 CHAINS = 100
@@ -49,7 +51,7 @@ class Posterior(Protocol):
     bounds: Bounds
 
     @property
-    def mle(self) -> Vector: ...
+    def mode(self) -> Vector: ...
 
     @property
     def covariance(self) -> Matrix | None: ...
@@ -61,6 +63,8 @@ class Posterior(Protocol):
     def prior_gradient(self, theta: Matrix) -> Matrix: ...
 
     def ridge_transform(self) -> Transform | None: ...
+
+    def sampling_scale(self) -> Transform | None: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +129,8 @@ def sample_posterior(
     is_plain = isinstance(best.tuned.transform, Bounds | SignedLog)
     if (is_plain or isinstance(found, MovedSample)) and has_run_away(found.points):
         found = RunawaySample(**vars(first.sample))
+    elif posterior.sampling_scale():
+        found = _trimmed(found)
     return _shortened(found, size)
 
 
@@ -133,7 +139,13 @@ def _proposals(
 ) -> Iterator[Tuned | None]:
     """Cheapest first. Each is tuned only when it is asked for."""
     density, bounds = posterior.log_posterior, posterior.bounds
-    laplace, high = (posterior.mle, posterior.covariance), draws.shape[1] > HIGH_DIMENSION
+    laplace, high = (posterior.mode, posterior.covariance), draws.shape[1] > HIGH_DIMENSION
+    if scale := posterior.sampling_scale():
+        # Even weights on another scale would prove nothing, so no other is tried.
+        yield tune(draws, density, scale, rng=rng, laplace=laplace)
+        if not high:
+            yield tune(draws, density, scale, rng=rng, laplace=laplace, heavy_tails=True)
+        return
     yield tune(draws, density, bounds, rng=rng, laplace=laplace, is_concave=has_gradient)
     if high:
         return  # Here chains cost less than more tuning does.
@@ -145,7 +157,7 @@ def _proposals(
 
 
 def _gradient(posterior: Posterior) -> Gradient | None:
-    if posterior.likelihood_gradient(posterior.mle[None]) is None:
+    if posterior.likelihood_gradient(posterior.mode[None]) is None:
         return None
     return lambda theta: posterior.likelihood_gradient(theta) + posterior.prior_gradient(theta)
 
@@ -192,6 +204,14 @@ def _moved(
         CHAINS,
         r_hat=float(scores.r_hat.max()),
     )
+
+
+def _trimmed(sample: AdaptiveSample) -> AdaptiveSample:
+    """Without the points of no account that lie so far along a ridge that exp() overflows."""
+    is_kept = sample.weights > NEGLIGIBLE_WEIGHT / sample.weights.size
+    points = np.where(is_kept[:, None], sample.points, sample.points[sample.weights.argmax()])
+    weights = sample.weights * is_kept
+    return replace(sample, points=points, weights=weights / weights.sum())
 
 
 def _shortened(sample: AdaptiveSample, size: int) -> AdaptiveSample | None:

@@ -14,6 +14,7 @@ from wlbviz.examples.bootstrap import BootstrapExample
 from wlbviz.inference import Result
 from wlbviz.inference.answers import METHODS
 from wlbviz.inference.corrections import MAX_STEPS, Part, reference_posterior
+from wlbviz.models.penalised import Penalised
 from wlbviz.stats.arrays import Vector
 from wlbviz.words import counted, listing, number, quoted
 
@@ -57,11 +58,12 @@ def _drawing(example: BootstrapExample[Any], result: Result, count: int) -> list
     kept, landed = int(result.raw.converged[:count].sum()), bool(len(draw.estimates))
     weighted, fitted = example.one_draw(draw)
 
-    part = _quantity(example, result)
+    part, has_priors = _quantity(example, result), isinstance(result.problem.model, Penalised)
     reading = "No draws yet. Each maximum will drop in here as one block."
     if not count:
         weighted = replace(weighted, reading="Before the first draw, all weights are equal.")
-        fitted = replace(fitted, reading="With equal weights, the maximum is the ordinary MLE.")
+        peak = "posterior mode" if has_priors else "ordinary MLE"
+        fitted = replace(fitted, reading=f"With equal weights, the maximum is the {peak}.")
     elif landed:
         reading = f"Draw {count:,} lands at {_value(example, part, kept - 1)}."
     else:
@@ -73,7 +75,7 @@ def _drawing(example: BootstrapExample[Any], result: Result, count: int) -> list
     pile = _pile(example, part, part.values[:kept], "wlb", newest=landed)
     return [
         replace(weighted, title="1. Weight the data at random"),
-        replace(fitted, title="2. Maximise the weighted likelihood"),
+        replace(fitted, title="2. Maximise the weighted likelihood" + " × prior" * has_priors),
         replace(pile, title="3. Keep the answer, and repeat", reading=reading),
     ]
 

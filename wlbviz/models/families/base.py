@@ -12,13 +12,14 @@ from wlbviz.formulas.specification import Specification
 from wlbviz.formulas.syntax import Node, parse
 from wlbviz.io.table import Table
 from wlbviz.models.base import Model
+from wlbviz.models.priors import NormalPriors
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.optimize.restarts import Search
 from wlbviz.stats.optimize.ridges import Ridge
 from wlbviz.stats.sandwich import Excess, Linearisation
 from wlbviz.stats.summaries.distributions import Distribution
 from wlbviz.stats.weights.schemes import WeightScheme
-from wlbviz.words import counted, quoted
+from wlbviz.words import counted, listing, quoted
 
 GRID = 80
 """Points on a fitted curve."""
@@ -114,9 +115,12 @@ class Fitted:
     df: float = np.inf
     """The degrees of freedom of those posteriors' tails."""
     search: Search | None = None
-    """What restarts found, where the likelihood can have several peaks."""
-    ridges: Callable[[Mapping[int, tuple[float, float]]], Sequence[Ridge]] | None = None
-    """Given the normal priors, where a finite maximum still leaves the posterior improper."""
+    """What restarts found, where the likelihood can have several peaks. With priors, the peaks
+    are the posterior's."""
+    ridges: Callable[[], Sequence[Ridge]] | None = None
+    """Where a finite maximum still leaves the posterior improper."""
+    has_maximum: bool = True
+    """If the likelihood has none, priors hold the fit, and their mode stands for the MLE."""
     lags: int = 0
     """Leading rows that get no weight."""
     row_of_weight: Vector | None = None
@@ -169,6 +173,13 @@ class Family(ABC):
 
 def columns_besides_predictors(response: Node, specification: Specification) -> list[str]:
     return [*response.names(), *filter(None, [specification.cluster, specification.weights])]
+
+
+def prior_remedy(names: Sequence[str], priors: NormalPriors) -> str:
+    """For a fit in which these parameters run to infinity, whatever `priors` it has."""
+    opening = "The priors given do not prevent that, but" if priors else "Otherwise,"
+    needed = "a normal prior" if len(names) == 1 else "normal priors"
+    return f"{opening} {needed} for {listing(map(quoted, names), limit=6)} would give an answer."
 
 
 def require_rows(rows: int, needed: int, coefficients: int) -> None:

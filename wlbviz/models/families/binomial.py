@@ -10,7 +10,7 @@ from wlbviz.formulas.specification import Specification
 from wlbviz.formulas.syntax import Node
 from wlbviz.io.table import Table
 from wlbviz.models.families.base import Family, Fitted, require_rows
-from wlbviz.models.families.predictor import Moments, Regression, require_maximum
+from wlbviz.models.families.predictor import Moments, Regression
 from wlbviz.models.groups import Groups
 from wlbviz.models.logistic import Binomial, Logistic
 from wlbviz.stats.arrays import Matrix, Vector
@@ -35,9 +35,10 @@ class BinomialFamily(Family):
 def _single_trials(regression: Regression) -> Fitted:
     rows, design = regression.rows, regression.design
     y, outcomes = _outcomes(regression.response, rows)
-    regression.require_determined(y)
+    # With one label alone, nothing says whether it is the success.
+    regression.require_determined(y, may_be_constant=not outcomes)
     model = Logistic(design.matrix, y, regression.offset, rows.counts)
-    require_maximum(model, design, {"success": y, "failure": 1 - y})
+    has_maximum = regression.require_mode(model, {"success": y, "failure": 1 - y})
     label, notes, reading = regression.response.title, [], ""
     if outcomes:
         subject, failure, success = outcomes
@@ -54,6 +55,7 @@ def _single_trials(regression: Regression) -> Fitted:
         lambda: _moments(y, np.ones(y.size), data.fitted),
         notes=notes,
         reading=reading,
+        has_maximum=has_maximum,
         outcomes=min(rows.counts @ y, rows.counts @ (1 - y)),
     )
 
@@ -94,7 +96,8 @@ def _with_trials(regression: Regression) -> Fitted:
     model = Binomial(
         design.matrix, successes * rows.counts, trials * rows.counts, regression.offset
     )
-    require_maximum(model, design, {"success": successes, "failure": trials - successes})
+    outcomes = {"success": successes, "failure": trials - successes}
+    has_maximum = regression.require_mode(model, outcomes)
     shares = successes / np.where(tried, trials, np.nan)
     data = regression.responses(model, f"Share {first.title}", shares, expit)
     total, won = model.trials.sum(), model.successes.sum()
@@ -109,6 +112,7 @@ def _with_trials(regression: Regression) -> Fitted:
         lambda: _moments(successes / repeats, trials / repeats, data.fitted),
         repeats,
         notes=notes,
+        has_maximum=has_maximum,
         row_of_weight=model.row,
         scheme=model.scheme,
         has_trials=(trials > repeats).any(),

@@ -13,7 +13,8 @@ from wlbviz.io.table import Table
 from wlbviz.models.cox import Cox
 from wlbviz.models.families.base import Family, Fitted, Lifetimes, require_rows
 from wlbviz.models.families.events import read_events
-from wlbviz.models.families.predictor import require_maximum, terms_and_rows
+from wlbviz.models.families.predictor import require_mode, terms_and_rows
+from wlbviz.models.priors import NormalPriors
 from wlbviz.models.risk_sets import without_rounding
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.sandwich import Linearisation
@@ -56,7 +57,9 @@ class CoxFamily(Family):
             counts=rows.counts,
             efron=specification.ties == "efron",
         )
-        require_maximum(model, design, {"event": event})
+        names = design.names[1:]
+        priors = NormalPriors.by_name(specification.priors, names)
+        has_maximum = require_mode(model, names, priors, design, {"event": event})
 
         def survival(theta: Matrix, chosen: Mask) -> tuple[Vector, Matrix]:
             share = chosen * rows.counts / (chosen @ rows.counts)
@@ -74,13 +77,14 @@ class CoxFamily(Family):
         risk = model.design @ model.mle + model.offset
         return Fitted(
             model,
-            design.names[1:],
+            names,
             rows,
             Lifetimes(when.title, model.time, model.event, risk, survival),
             covariance=lambda: np.asarray(model.covariance),
             linearise=lambda: _as_counts(model),
             terms_in_likelihood=model.n,
             notes=notes,
+            has_maximum=has_maximum,
             outcomes=events,
             influence=lambda: _influence(model),
         )

@@ -1,5 +1,8 @@
 """A curve of the user's own, with normal errors."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 
 from wlbviz.errors import InputError
@@ -15,15 +18,21 @@ from wlbviz.models.families.base import (
     Profile,
     Responses,
     columns_besides_predictors,
+    prior_remedy,
     require_rows,
     require_variation,
 )
-from wlbviz.models.landscape import best_fit, ridges
+from wlbviz.models.landscape import best_fit, best_mode, ridges
 from wlbviz.models.nonlinear import Curve, DriftError, NonlinearRegression
-from wlbviz.stats.arrays import Matrix
+from wlbviz.models.penalised import Penalised
+from wlbviz.models.priors import NormalPriors
+from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.optimize.restarts import EQUAL, Search
 from wlbviz.stats.sandwich import Linearisation
 from wlbviz.stats.transforms import REAL
-from wlbviz.words import quoted
+from wlbviz.words import number, quoted
+
+_PULLED_AWAY = "Under these priors the fit drifts to infinity: they pull it far from the data."
 
 
 class NonlinearFamily(Family):
@@ -51,10 +60,26 @@ class NonlinearFamily(Family):
                 f"At the start values, the curve is undefined or too large in row "
                 f"{rows.index[undefined[0]]}. Try other start values, or check that row."
             )
+        priors = NormalPriors.by_name(specification.priors, names)
+        model_from = partial(
+            NonlinearRegression, curve, x, y, invariant_prior=False, counts=rows.counts
+        )
+        has_maximum = True
+        notes: list[str] = []
         try:
             model, search = best_fit(curve, x, y, start, rows.counts)
         except DriftError as error:
-            raise InputError(f"{error} Other start values may help.") from None
+            model, has_maximum = model_from(start), False
+            search = _require_mode(model, names, priors, start, [], str(error))
+            Penalised(model, priors, search.best.theta).stand_in_for_mle()
+        if priors and has_maximum:
+            peaks = [peak.theta for peak in (search.best, search.own, search.rival) if peak]
+            search = _require_mode(model, names, priors, start, peaks, _PULLED_AWAY)
+            model, notes = _beside_mode(model, model_from(search.best.theta))
+
+        def covariance() -> Matrix:
+            return _covariance(model) if has_maximum else np.asarray(model.covariance)
+
         means = curve(model.mle[None], x)[0]
         profile = None
         if len(columns) == 1:
@@ -65,12 +90,14 @@ class NonlinearFamily(Family):
             names,
             rows,
             Responses(response.title, y, means, lambda theta, at: curve(theta, x[at]), profile),
-            covariance=lambda: _covariance(model),
+            covariance=covariance,
             linearise=lambda: Linearisation(_slopes(model), y - means, counts=rows.counts),
             terms_in_likelihood=np.unique(means).size,
             statistics={"sigma": ("Residual standard deviation", model.sigma)},
             search=search,
-            ridges=lambda priors: ridges(model, np.sqrt(np.diag(_covariance(model))), priors),
+            ridges=lambda: ridges(model, priors, search.best.theta, np.sqrt(np.diag(covariance()))),
+            has_maximum=has_maximum,
+            notes=notes,
         )
 
     def _parameters_and_columns(
@@ -96,6 +123,37 @@ class NonlinearFamily(Family):
                 hint = "" if name.casefold() in known else " A parameter needs a start value."
                 raise InputError(f"{error}{hint}") from None
         return [name for name in right.names() if name in start], columns
+
+
+def _require_mode(
+    model: NonlinearRegression,
+    names: Sequence[str],
+    priors: NormalPriors,
+    start: Vector,
+    known: Sequence[Vector],
+    fault: str,
+) -> Search:
+    if priors and (search := best_mode(model, priors, start, known)):
+        return search
+    flat = [names[k] for k in priors.flat(len(names))]
+    remedy = prior_remedy(flat, priors) if flat else "Check the priors' units."
+    raise InputError(f"{fault} Other start values may help. {remedy}")
+
+
+def _beside_mode(
+    highest: NonlinearRegression, from_mode: NonlinearRegression
+) -> tuple[NonlinearRegression, list[str]]:
+    """Of equally high MLEs, the one under the posterior's peak; or a note that it is elsewhere."""
+    try:
+        top, own = highest.log_likelihood(np.array([highest.mle, from_mode.mle]))
+    except InputError:
+        return highest, []
+    if own > top - EQUAL:
+        return from_mode, []
+    return highest, [
+        f"The priors prefer a peak that is {number(top - own, 2)} log units below the MLE in "
+        "likelihood. The draws and intervals are about that peak, and not about the MLE."
+    ]
 
 
 def _slopes(model: NonlinearRegression) -> Matrix:

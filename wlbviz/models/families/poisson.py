@@ -6,7 +6,7 @@ from wlbviz.errors import InputError
 from wlbviz.formulas.specification import Specification
 from wlbviz.io.table import Table
 from wlbviz.models.families.base import Family, Fitted
-from wlbviz.models.families.predictor import Regression, require_maximum
+from wlbviz.models.families.predictor import Regression
 from wlbviz.models.poisson import Poisson
 from wlbviz.stats.arrays import Vector
 
@@ -23,11 +23,11 @@ class PoissonFamily(Family):
     def fit(self, table: Table, specification: Specification) -> Fitted:
         regression = Regression(table, specification, *self.sides(specification))
         y = regression.counts(regression.response)
-        regression.require_determined(y)
+        regression.require_determined(y, may_be_constant=not y.any())
         model = Poisson(regression.design.matrix, y, regression.offset, regression.rows.counts)
         doubt = _unlogged(regression.offset)
         try:
-            require_maximum(model, regression.design, {"count above zero": y})
+            has_maximum = regression.require_mode(model, {"count above zero": y})
         except InputError as error:
             raise InputError(f"{error} {doubt}".strip()) from None
         if doubt:
@@ -41,6 +41,7 @@ class PoissonFamily(Family):
             lambda: (y - data.fitted, data.fitted, ones, ones, ones),
             statistics={"dispersion": dispersion},
             has_counts=True,
+            has_maximum=has_maximum,
         )
 
 

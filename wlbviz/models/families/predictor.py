@@ -1,6 +1,6 @@
 """What the families with a linear predictor share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,9 +21,13 @@ from wlbviz.models.families.base import (
     Profile,
     Responses,
     columns_besides_predictors,
+    prior_remedy,
     require_rows,
     require_variation,
 )
+from wlbviz.models.penalised import Penalised
+from wlbviz.models.priors import NormalPriors
+from wlbviz.models.smooth import NoMaximumError, Smooth
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.sandwich import Cumulants, Linearisation
 from wlbviz.words import listing, quoted
@@ -65,16 +69,38 @@ def terms_and_rows(
     return terms, rows
 
 
-def require_maximum(model: Model, design: Design, outcomes: Mapping[str, Vector]) -> None:
-    """Fit the model. A refusal names any level whose rows have none of one of the `outcomes`."""
+def require_mode(
+    model: Smooth,
+    names: Sequence[str],
+    priors: NormalPriors,
+    design: Design,
+    outcomes: Mapping[str, Vector],
+) -> bool:
+    """Fit the model, and say whether it has an MLE. If not, the priors must bound the fit.
+
+    A refusal names any level whose rows have none of one of the `outcomes`.
+    """
     try:
         _ = model.mle
+    except NoMaximumError as error:
+        unbounded = model.unbounded(priors.flat(len(names)))
+        if unbounded or not priors:
+            remedy = prior_remedy([names[k] for k in unbounded] or names, priors)
+            raise InputError(f"{error}{_empty_cells(design, outcomes)} {remedy}") from None
+        Penalised(model, priors).stand_in_for_mle()
+        return False
     except InputError as error:
-        for noun, outcome in outcomes.items():
-            if cells := design.cells_without(outcome):
-                where = listing(cells, "or where", limit=3)
-                raise InputError(f"{error} There is no {noun} where {where}.") from None
-        raise
+        raise InputError(f"{error}{_empty_cells(design, outcomes)}") from None
+    return True
+
+
+def _empty_cells(design: Design, outcomes: Mapping[str, Vector]) -> str:
+    for noun, outcome in outcomes.items():
+        if not outcome.any():
+            return f" There is no {noun} at all: the response is constant."
+        if cells := design.cells_without(outcome):
+            return f" There is no {noun} where {listing(cells, 'or where', limit=3)}."
+    return ""
 
 
 def _respelled(node: Node, table: Table) -> Node:
@@ -93,7 +119,7 @@ class Regression:
     def __init__(
         self, table: Table, specification: Specification, response: Node, right: Node
     ) -> None:
-        self.response = response
+        self.response, self._priors = response, specification.priors
         self._terms, self.rows = terms_and_rows(table, specification, response, right)
         self.design = Design(self._terms, self.rows)
         self.offset = self.rows.offset(self._terms.offsets)
@@ -104,13 +130,18 @@ class Regression:
         self.rows.require(node, y, (y >= 0) & (y == np.round(y)), rule)
         return y
 
-    def require_determined(self, y: Vector) -> None:
+    def require_determined(self, y: Vector, *, may_be_constant: bool = False) -> None:
         size = len(self.design.names)
         require_rows(self.rows.total, size + 1, size)
         require_rows(y.size, size, size)
-        if not np.ptp(self.offset):
+        if not (may_be_constant or np.ptp(self.offset)):
             require_variation(y, self.response)
         check_rank(self.design.matrix, self.design.names)
+
+    def require_mode(self, model: Smooth, outcomes: Mapping[str, Vector]) -> bool:
+        names = self.design.names
+        priors = NormalPriors.by_name(self._priors, names)
+        return require_mode(model, names, priors, self.design, outcomes)
 
     def responses(
         self, model: Model, label: str, y: Vector, inverse_link: Callable[[Matrix], Matrix]

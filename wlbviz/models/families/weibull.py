@@ -6,17 +6,37 @@ from wlbviz.errors import InputError
 from wlbviz.formulas.design import Design, check_rank
 from wlbviz.formulas.specification import Specification
 from wlbviz.io.table import Table
-from wlbviz.models.families.base import GRID, Family, Fitted, Lifetimes, Scarce, require_rows
+from wlbviz.models.families.base import (
+    GRID,
+    Family,
+    Fitted,
+    Lifetimes,
+    Scarce,
+    prior_remedy,
+    require_rows,
+)
 from wlbviz.models.families.events import read_events
-from wlbviz.models.families.predictor import require_maximum, terms_and_rows
+from wlbviz.models.families.predictor import require_mode, terms_and_rows
+from wlbviz.models.priors import NormalPriors
 from wlbviz.models.weibull import WeibullRegression
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.sandwich import Linearisation, rows_bearing
+from wlbviz.stats.transforms import Transform
 from wlbviz.words import counted, quoted
 
 SHAPE = "shape"
 SUBJECTS = 50
 """At even steps of risk, they stand for a group of rows in its survival curve."""
+
+
+class _LongTailed(WeibullRegression):
+    """With few events, the coefficients have long tails along a ridge where the shape is small.
+
+    A proposal on their own scale misses those, and yet has even weights.
+    """
+
+    def sampling_scale(self) -> Transform:
+        return self.straightened(self.mle, self.covariance, np.arange(self.mle.size))
 
 
 class WeibullFamily(Family):
@@ -49,21 +69,24 @@ class WeibullFamily(Family):
                 f"There are no events: {quoted(what.title)} marks every row as censored. "
                 "A Weibull model needs some lifetimes that ended."
             )
-        model = WeibullRegression(
-            design.matrix, time, event, rows.offset(terms.offsets), rows.counts
-        )
-        require_maximum(model, design, {"event": event})
-        if events <= size:
+        model = _LongTailed(design.matrix, time, event, rows.offset(terms.offsets), rows.counts)
+        names = [*design.names, SHAPE]
+        priors = NormalPriors.by_name(specification.priors, names)
+        # The posterior is proper only if the events outnumber the coefficients that are flat.
+        flat = [design.names[k] for k in priors.flat(size)]
+        if events <= len(flat):
             raise InputError(
                 f"There are too few events: {events:,}, where a Weibull model with "
-                f"{counted(size, 'coefficient')} and a shape needs at least {size + 1:,}."
+                f"{counted(size, 'coefficient')} and a shape needs at least {len(flat) + 1:,}. "
+                + prior_remedy(flat, priors)
             )
+        has_maximum = require_mode(model, names, priors, design, {"event": event})
         prior = "The prior is flat in log shape"
-        if SHAPE in map(str.casefold, specification.priors):
+        if size in priors.places:
             prior += ", and the normal prior for shape multiplies that"
         return Fitted(
             model,
-            [*design.names, SHAPE],
+            names,
             rows,
             _lifetimes(when.title, model),
             covariance=lambda: model.covariance,
@@ -78,6 +101,7 @@ class WeibullFamily(Family):
             reading="Coefficients act on log time, so a positive one means a longer life.",
             # As the shape nears 0 the coefficients spread, which gives them the tails of a t.
             df=events - size,
+            has_maximum=has_maximum,
             outcomes=events,
             excess=model.excess,
             scarce=Scarce(

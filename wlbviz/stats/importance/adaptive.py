@@ -42,7 +42,7 @@ HIGH_DIMENSION = 20
 
 Builder = Callable[[ImportanceSample, Vector, Matrix], DefensiveMixture]
 Laplace = tuple[Vector, Matrix | None]
-"""The MLE with its covariance."""
+"""The mode with its covariance."""
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,26 @@ def precondition(rows: Matrix) -> tuple[Matrix, Matrix]:
 
 
 def is_separated(signed: Matrix) -> bool:
-    """Whether some direction β has `signed @ β` ≥ 0 throughout and > 0 somewhere (Konis 2007).
+    """Whether some direction β has `signed @ β` ≥ 0 throughout and > 0 somewhere (Konis 2007)."""
+    return separating_direction(signed) is not None
+
+
+def unbounded_columns(signed: Matrix, free: Vector) -> list[int]:
+    """Columns among the `free` that such directions move. With those held too, none is left."""
+    found: list[int] = []
+    while free.size:
+        columns = signed[:, free]
+        rows, basis = precondition(columns)
+        if (direction := separating_direction(rows)) is None:
+            break
+        moves = np.abs(basis @ direction) * np.abs(columns).max(axis=0)
+        is_moved = moves > 1e-6 * moves.max()
+        found, free = [*found, *free[is_moved].tolist()], free[~is_moved]
+    return sorted(found)
+
+
+def separating_direction(signed: Matrix, aim: Vector | None = None) -> Vector | None:
+    """A β with `signed @ β` ≥ 0, along which `aim @ β` > 0. By default the aim is the rows' sum.
 
     The linear programme starts with a few of the rows, and takes in those that its answer breaks.
     """
@@ -46,16 +65,16 @@ def is_separated(signed: Matrix) -> bool:
     n, p = signed.shape
     reach = np.maximum(signed.max(axis=0), -signed.min(axis=0))
     reach = np.where(reach > 0, reach, 1)
-    gain, batch = signed.sum(axis=0) / reach, 200 + 4 * p
+    gain, batch = (signed.sum(axis=0) if aim is None else aim) / reach, 200 + 4 * p
     held: Vector = np.unique(np.linspace(0, n - 1, batch).astype(int))
     while True:
         report("Checking")
         best = linprog(-gain, -signed[held] / reach, np.zeros(held.size), bounds=(-1, 1))
         if best.status != 0 or -best.fun <= 1e-6:
-            return False
+            return None
         margins = signed @ (best.x / reach)
         margins[held] = 0
         worst = np.argsort(margins)[:batch]
         if margins[worst[0]] >= -1e-9:
-            return True
+            return best.x / reach
         held = np.concatenate([held, worst[margins[worst] < -1e-9]])

@@ -20,6 +20,19 @@ TOLERANCE = 1e-6
 ITERATIONS = 80
 
 
+def with_differenced_hessian(objective: Objective, step: float) -> Objective:
+    """The same with its true Hessian, wherever that is positive definite."""
+
+    def exact(theta: Matrix, *data: Matrix) -> tuple[Vector, Matrix, Matrix]:
+        value, gradient, curvature = objective(theta, *data)
+        moved = [objective(theta + move[:, None], *data)[1] for move in step * np.eye(len(theta))]
+        hessian = (np.array(moved) - gradient) / step
+        is_usable = np.isfinite(solve_each(hessian, gradient)[0])
+        return value, gradient, np.where(is_usable, hessian, curvature)
+
+    return exact
+
+
 def minimize(
     objective: Objective,
     data: Sequence[Matrix],

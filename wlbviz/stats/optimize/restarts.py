@@ -18,7 +18,7 @@ _SPREADS = (0.15, 0.4, 1.0, 2.5)
 class Peak:
     theta: Vector
     height: float
-    """The log-likelihood."""
+    """The log-likelihood, or the log posterior where priors enter the fit."""
     signature: Vector
     """What it says of each observation, scaled so that a distance of 1 is a standard error."""
 

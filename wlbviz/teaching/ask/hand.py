@@ -3,6 +3,7 @@
 import numpy as np
 
 from wlbviz.errors import InputError
+from wlbviz.models.penalised import Penalised
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.streams import stream
 from wlbviz.teaching.ask.selections import ByHand
@@ -30,13 +31,16 @@ def fit_by_hand(subject: Subject, hand: ByHand) -> tuple[Matrix, dict[str, Vecto
         rows = np.vstack([weights, np.where(weights > 0, weights, nudges)])
     with np.errstate(all="ignore"):
         try:
-            fits = model.fit(rows)
+            if isinstance(model, Penalised) and hand.centres is not None:
+                fits = model.fit(rows, hand.centres.repeat(len(rows), axis=0))
+            else:
+                fits = model.fit(rows)
         except np.linalg.LinAlgError:
             raise InputError(_cause(subject, weights, TOO_ALIKE)) from None
     is_found = fits.converged & np.isfinite(fits.estimates).all(axis=1)
     low, high = np.quantile(subject.result.raw.estimates, [0.16, 0.84], axis=0)
     estimate = fits.estimates[0]
-    slack = 0.05 * (high - low) + 1e-3 * np.abs(estimate - model.mle) + 1e-6 * np.abs(estimate)
+    slack = 0.05 * (high - low) + 1e-3 * np.abs(estimate - model.mode) + 1e-6 * np.abs(estimate)
     if not is_found[0]:
         raise InputError(_cause(subject, weights, TOO_ALIKE if is_found.any() else UNBOUNDED))
     if (np.abs(fits.estimates[is_found] - estimate) > slack + 1e-9).any():

@@ -1,13 +1,15 @@
 """What can be selected, how a gesture selects it, and how long it lasts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from wlbviz.errors import InputError
-from wlbviz.stats.arrays import Mask, Vector
+from wlbviz.inference.draws import prior_centres
+from wlbviz.models.penalised import Penalised
+from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.teaching.ask.subject import Subject
 
 MAX_WEIGHT = 10
@@ -36,6 +38,8 @@ class ByHand:
     weights: Vector
     luck: int = 1
     """The draw whose random numbers a simulated quantity, such as a forecast, is to use."""
+    centres: Matrix | None = None
+    """Those of the priors' penalty, as one row, if they are not the priors' means."""
 
 
 Selection: TypeAlias = OneDraw | Range | ByHand
@@ -126,14 +130,18 @@ def lower_tail(subject: Subject) -> Range:
 def by_hand(subject: Subject, last: Selection | None) -> ByHand:
     """The weights now selected, to go on from; equal ones if there are none."""
     if isinstance(last, OneDraw):
-        return ByHand(subject.example.draw(subject.result, last.number).weights, last.number)
+        weights = subject.example.draw(subject.result, last.number).weights
+        centres = prior_centres(subject.result.problem, subject.example.seed, last.number)
+        return ByHand(weights, last.number, None if centres is None else centres[-1:].copy())
     return last if isinstance(last, ByHand) else ByHand(np.ones(subject.member.size))
 
 
 def at_random(subject: Subject, rng: np.random.Generator) -> ByHand:
     """Fresh weights, from the distribution that the bootstrap uses."""
     weights = subject.result.problem.scheme(subject.example.alpha)(rng, 1, subject.member.size)[0]
-    return ByHand(weights / weights.mean())
+    model = subject.result.problem.model
+    centres = model.priors.draw(1, rng) if isinstance(model, Penalised) else None
+    return ByHand(weights / weights.mean(), centres=centres)
 
 
 def reweighted(subject: Subject, last: Selection | None, place: float, weight: float) -> ByHand:
@@ -141,7 +149,7 @@ def reweighted(subject: Subject, last: Selection | None, place: float, weight: f
     if place not in subject.handles or not 0 <= weight <= MAX_WEIGHT:
         raise InputError(f"A weight belongs to an observation, and is from 0 to {MAX_WEIGHT}.")
     start = by_hand(subject, last)
-    return ByHand(np.where(subject.member == place, weight, start.weights), start.luck)
+    return replace(start, weights=np.where(subject.member == place, weight, start.weights))
 
 
 def carried(selection: Selection, old: Subject, new: Subject) -> Selection | None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from wlbviz.inference.answers import METHODS
+from wlbviz.models.penalised import Penalised
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.summaries.leaning import Leaning
 from wlbviz.teaching.ask.selections import ByHand, Range
@@ -47,6 +48,8 @@ def aside(subject: Subject, hand: ByHand) -> str:
         return f" You can set {subject.handles.size} of the weights." * part
     if subject.result.problem.model.pseudo_observations:
         return " These weights are equal, and include the pseudo-observations."
+    if isinstance(subject.result.problem.model, Penalised):
+        return " Equal weights give the posterior mode." * (hand.centres is None)
     return " Equal weights give the ordinary maximum likelihood fit."
 
 
