@@ -12,6 +12,7 @@ from wlbviz.inference.draws import RawDraws
 from wlbviz.inference.problem import Problem, Quantity
 from wlbviz.inference.settings import DEFAULT_LEVEL
 from wlbviz.stats.arrays import Vector
+from wlbviz.stats.calibration.spread import Spread
 from wlbviz.stats.importance.diagnostics import RuleOutcome
 from wlbviz.stats.summaries.distributions import LEVELS, Distribution, Summary
 from wlbviz.stats.summaries.effective_prior import (
@@ -120,6 +121,8 @@ class Answers:
     bootstrap: RawDraws | None = None
     calibrated: Mapping[str, Vector] = field(default_factory=dict)
     """The raw draws after their stretch, in the same order, for each quantity that has them."""
+    spread: Spread | None = None
+    """What they are stretched to, for each quantity. The verdict reads it, asked for or not."""
     corrections: Corrections | None = None
     """Given with the raw draws, along with the problem that they answer."""
     headline: str = ""

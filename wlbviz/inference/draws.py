@@ -56,8 +56,8 @@ def prior_centres(problem: Problem[Any], seed: int, draws: int) -> Matrix | None
 
 
 def draws_needed(problem: Problem[Any], settings: Settings) -> int:
-    """All of them for the raw answer and SIR. The adaptive one needs only a cloud to start from."""
-    if "wlb" in settings.methods or "sir" in settings.methods:
+    """All of them for an answer made of them. The adaptive one needs only a cloud to start from."""
+    if {"wlb", "calibrated", "sir"} & set(settings.methods):
         return settings.draws
     enough = max(MIN_STARTING_DRAWS, STARTING_DRAWS_PER_PARAMETER * problem.model.mle.size)
     return min(settings.draws, enough)

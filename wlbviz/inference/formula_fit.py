@@ -13,11 +13,13 @@ from wlbviz.formulas.derived import Derived
 from wlbviz.formulas.design import dates_as_labels
 from wlbviz.formulas.specification import Specification
 from wlbviz.formulas.syntax import Node, parse
-from wlbviz.inference import derived_checks, formula_checks, formula_table, peaks
+from wlbviz.inference import derived_checks, formula_table, peaks
 from wlbviz.inference.answers import Estimate, ResultWarning
+from wlbviz.inference.formula_checks import FormulaChecks
+from wlbviz.inference.formula_spread import FormulaSpread
 from wlbviz.inference.integration import integrated
 from wlbviz.inference.pipeline import Findings, infer
-from wlbviz.inference.problem import PILOT_DRAWS, Problem, Quantity
+from wlbviz.inference.problem import PILOT_DRAWS, Calibration, Problem, Quantity
 from wlbviz.inference.result import Result
 from wlbviz.inference.settings import Settings
 from wlbviz.io.table import Table
@@ -83,11 +85,16 @@ class FormulaFit:
             if fewest < FEW_MOMENTS and self._model.sampling_scale() and _exponentiates(tree):
                 fewest = 0
             quantities[name] = Quantity(name, name, moments=fewest)
+        spread = FormulaSpread(
+            fitted, self._clusters, specification.block, self._priors, self._model.mode
+        )
+        self._checks = FormulaChecks(spread, self.family.causes_of_misfit)
         problem = Problem(
             self._model,
             quantities,
             derived=lambda theta, rng: derived_checks.defined(derived, theta),
             scheme=self._scheme,
+            calibration=Calibration(spread, rests_on_draws=not fitted.has_likelihood),
             has_density=fitted.has_likelihood,
             has_likelihood=fitted.has_likelihood,
         )
@@ -140,7 +147,7 @@ class FormulaFit:
         if len(levels) < 2:
             raise InputError(
                 f"{quoted(column)} is the same in every row. Weights by cluster need "
-                "at least two clusters, and twenty or more to be trusted."
+                "at least two clusters."
             )
         return member
 
@@ -191,16 +198,12 @@ class FormulaFit:
         found = peaks.rivals(self.fitted.search, self.fitted.names, has_priors=bool(self._priors))
         found += formula_table.warnings(self.table, rows)
         found += [ResultWarning("data", *caution) for caution in rows.cautions.items()]
-        found += [*self._checks, *self._improper, *derived_checks.check(self._derived, result)]
+        found += [*self._improper, *self._checks(result)]
+        found += derived_checks.check(self._derived, result)
         is_doubted = any(w.objection and "exact" in w.objection.methods for w in found)
         return Findings(
             self._estimates(), found, self._notes(), not is_doubted, self.fitted.reading
         )
-
-    @lazy
-    def _checks(self) -> list[ResultWarning]:
-        causes, block = self.family.causes_of_misfit, self.specification.block
-        return formula_checks.check(self.fitted, causes, self._clusters, block)
 
     def _estimates(self) -> dict[str, Estimate]:
         fitted = self.fitted

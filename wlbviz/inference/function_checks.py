@@ -1,45 +1,64 @@
 """What can be learnt of a user's own functions without knowing their form."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from wlbviz.inference import model_checks
-from wlbviz.inference.answers import ResultWarning
+from wlbviz.inference import coverage_checks, model_checks, warnings
+from wlbviz.inference.answers import Answers, Objection, ResultWarning
 from wlbviz.inference.warnings import raised
 from wlbviz.models.functions.model import FunctionModel
 from wlbviz.stats import sandwich
-from wlbviz.stats.arrays import Matrix, Vector
-from wlbviz.stats.sandwich import Support
+from wlbviz.stats.arrays import Matrix
+from wlbviz.stats.calibration.spread import Spread
 
-NOISE = 3
-"""A count of units that is read from the data may be too low by this factor, by chance."""
-MAX_PROBED = 200
-"""The most clusters that are each left out in turn."""
+MAX_ON_BOUNDARY = 0.025
+"""The share of the draws that puts an end of the interval there."""
 
 
-def check(model: FunctionModel, member: Vector | None, block: int) -> list[ResultWarning]:
-    has_density = model.likelihood or model.posterior
-    influence = _influence(model)
-    observed = None
-    if member is not None:
-        unit, count = "cluster", _clusters(model, member)
-    elif block > 1:
-        unit, count = "block", np.full(model.mle.size, model.n / block)
-    else:
-        unit, count = "row", np.full(model.mle.size, float(model.n))
-        if influence is not None:
-            units = sandwich.units_of_influence(influence)
-            observed, count = Support.of_units(units), np.minimum(count, NOISE * units)
-    raw = model_checks.unsupported(model.names, Support.of_units(count), unit, observed)
-    if block > 1 and influence is not None:
-        raw += raised(model_checks.short_blocks(sandwich.serial_correlation(influence), block))
-    if not has_density:
-        return raw
-    if unit != "row":
-        return [model_checks.dependent(unit), *raw]
-    if influence is None or model.covariance is None:
-        return []
+def misfit(model: FunctionModel) -> ResultWarning | None:
+    if (influence := _influence(model)) is None or model.covariance is None:
+        return None
     excess = sandwich.excess_of_influence(influence, np.diag(model.covariance))
-    return model_checks.misfit(model.names, excess, "unequal variance or outliers", raw)
+    return model_checks.misfit(model.names, excess, "unequal variance or outliers")
+
+
+def check(result: Answers, unit: str, of_model: ResultWarning | None) -> tuple[ResultWarning, ...]:
+    """`of_model` is what `misfit` found."""
+    names, problem = list(result.quantities), result.problem
+    assert result.spread is not None
+    draws = result.raw.estimates
+    fixed = np.ptp(draws, axis=0) <= 1e-12 * np.abs(draws).max(axis=0)
+    unmoved, boundary = coverage_checks.unmoved(names, fixed), _boundary(result)
+    unmeasured = coverage_checks.unmeasured(names, ~result.spread.measured & ~fixed, unit)
+    if not problem.has_density:
+        return raised(unmoved, boundary, unmeasured)
+    doubt = coverage_checks.dependent(unit) if unit != "row" else of_model
+    can_calibrate = not any(w.objection for w in raised(unmoved, boundary, unmeasured))
+    if doubt is None and can_calibrate and (usual := _usual(problem.model)):
+        doubt = coverage_checks.too_narrow(result, usual)
+    # The corrections never use the estimator, so a posterior that stands is none the worse for it.
+    return raised(doubt, unmoved, boundary, unmeasured) if doubt else raised(boundary)
+
+
+def _boundary(result: Answers) -> ResultWarning | None:
+    if not (found := warnings.boundary(result)):
+        return None
+    free = result.problem.model.bounds.unconstrain(result.raw.estimates)
+    if np.mean(~np.isfinite(free), axis=0).max() <= MAX_ON_BOUNDARY:
+        return found[0]
+    remedy = "widen the bounds, or fix that parameter at its bound"
+    objection = Objection(("calibrated",), "many draws lie on a bound", remedy)
+    return replace(found[0], objection=objection)
+
+
+def _usual(model: FunctionModel) -> Spread | None:
+    """The normal approximation to the posterior, on the unconstrained scale."""
+    if model.covariance is None:
+        return None
+    steps = np.diag(1e-4 * np.sqrt(np.diag(model.covariance)))
+    free = model.bounds.unconstrain(model.mle + np.vstack([0 * model.mle, steps]))
+    return Spread.of((free[1:] - free[0]) / 1e-4)
 
 
 def _influence(model: FunctionModel) -> Matrix | None:
@@ -56,25 +75,3 @@ def _influence(model: FunctionModel) -> Matrix | None:
     with np.errstate(all="ignore"):
         pulls = np.transpose([terms(model.mle + s) - terms(model.mle - s) for s in shifts])
     return pulls / (2 * steps) if np.isfinite(pulls).all() else None
-
-
-def _clusters(model: FunctionModel, member: Vector) -> Vector:
-    """How many clusters each parameter rests on, from their sizes and by leaving each out."""
-    sizes = np.bincount(member)
-    count = np.full(model.mle.size, sizes.sum() ** 2 / (sizes @ sizes))
-    if sizes.size > MAX_PROBED:
-        return count
-    halved, gone = (_shifts(model, member, weight) for weight in (0.5, 0))
-    # Halving a cluster's weight goes half as far as dropping it, unless the fit leans on it.
-    felt, true = (((shift**2).sum(axis=0)) for shift in (2 * halved, gone))
-    is_pivotal = ~(gone**2 <= 4 * felt + true / 2).all(axis=0) & (felt > 0) | np.isnan(true)
-    spread = sandwich.units_of_influence(np.nan_to_num(gone))
-    count = np.where((spread < count / NOISE) & (felt > 0), spread, count)
-    return np.where(is_pivotal, 1, count)
-
-
-def _shifts(model: FunctionModel, member: Vector, weight: float) -> Matrix:
-    """How the estimate moves as each cluster in turn gets this weight; NaN where it fails."""
-    rows = (np.where(member == cluster, weight, 1.0) for cluster in range(member.max() + 1))
-    fits = [model.fit(row[None]) for row in rows]
-    return np.array([np.where(f.converged[0], f.estimates[0] - model.mle, np.nan) for f in fits])

@@ -1,6 +1,8 @@
 """A user's own Python functions, as a problem for the WLB."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -9,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from wlbviz.errors import InputError
-from wlbviz.inference import function_checks, peaks, warnings
-from wlbviz.inference.answers import Objection, ResultWarning
+from wlbviz.inference import function_checks, peaks
+from wlbviz.inference.answers import ResultWarning
 from wlbviz.inference.draws import TooFewFitsError, weights_behind
+from wlbviz.inference.function_spread import FunctionSpread
 from wlbviz.inference.pipeline import Findings, infer
-from wlbviz.inference.problem import Problem, Quantity, by_quadrature
+from wlbviz.inference.problem import Calibration, Problem, Quantity, by_quadrature
 from wlbviz.inference.result import Result
 from wlbviz.inference.settings import Settings
 from wlbviz.lazy import lazy
@@ -21,6 +24,7 @@ from wlbviz.models.functions.estimator import Estimator
 from wlbviz.models.functions.model import FunctionModel
 from wlbviz.parallel.dispatch import distribute
 from wlbviz.stats.arrays import Vector
+from wlbviz.stats.calibration.serial import is_sorted
 from wlbviz.stats.weights.blocks import BlockWeights
 from wlbviz.stats.weights.clusters import ClusterWeights
 from wlbviz.stats.weights.schemes import WeightScheme
@@ -35,9 +39,9 @@ class FunctionFit:
     def __init__(
         self, estimator: Any, data: Any, *, cluster: Any = None, block: int = 1, **options: Any
     ) -> None:
-        self._arguments = {"model": estimator, "data": data, "cluster": cluster, "block": block}
+        self._arguments = {"model": estimator, "cluster": copy.copy(cluster), "block": block}
         self._model = model = FunctionModel(data, estimator=estimator, **options)
-        self._arguments |= options | {"names": model.names}
+        self._arguments |= options | {"data": model.data, "names": model.names}
         self._member = _cluster_of_each_row(data, cluster, model.n)
         if not isinstance(block, Integral) or not 1 <= block < model.n:
             raise InputError(
@@ -48,12 +52,15 @@ class FunctionFit:
         self._block: int = int(block)
         limits = zip(model.names, model.bounds.limits, strict=True)
         has_density = bool(model.likelihood or model.posterior)
+        in_order = not any(map(_is_sort_key, _columns(model.data, model.n)))
+        self._spread = FunctionSpread(model, self._member, self._block, in_order=in_order)
         self.problem: Problem[FunctionModel] = Problem(
             model,
             {name: Quantity(name, name, bounds) for name, bounds in limits},
             # A grid over two parameters could take millions of calls to the user's function.
             exact_posterior=by_quadrature if has_density and model.mle.size == 1 else None,
             scheme=self._scheme,
+            calibration=Calibration(self._spread, self._spread.rests_on_draws),
             has_density=has_density,
             has_likelihood=bool(model.likelihood),
         )
@@ -82,30 +89,44 @@ class FunctionFit:
         return distribute(lambda *_: [fitter.fault(weights)], 1, "Checking")[0]
 
     @lazy
-    def _checks(self) -> list[ResultWarning]:
-        return function_checks.check(self._model, self._member, self._block)
+    def _misfit(self) -> ResultWarning | None:
+        return function_checks.misfit(self._model)
 
     def _review(self, settings: Settings, result: Result) -> Findings:
-        found = [*self._checks, *warnings.boundary(result)]
-        if not np.ptp(result.raw.estimates, axis=0).any():
-            text = "Every draw is the same. Check that the estimator uses its weights."
-            remedy = "check that the estimator uses its weights"
-            objection = Objection(("wlb",), "every draw is the same", remedy)
-            brief = "The weights have no effect"
-            found.insert(0, ResultWarning("fit", brief, text, "wlb", objection))
+        found = list(function_checks.check(result, self._spread.unit, self._misfit))
         found += peaks.rivals(self._model.search, self._model.names)
         notes = peaks.notes(self._model.search, self._model.names)
         if not self.problem.has_density:
             notes.append(
-                "These are raw WLB draws, neither corrected nor diagnosed. Pass log_posterior "
-                "for both."
+                "An estimator alone has no posterior. Pass log_posterior for the corrections and "
+                "their diagnostics."
             )
         elif not self._model.posterior:
             notes.append("The prior is flat on the parameters as given, within their bounds.")
         if result.raw.failed:
             notes.append(self._fault(settings, int(np.argmin(result.raw.converged))))
         notes = [note for note in notes if note]
-        return Findings({}, found, notes, raw_should_agree=not self._checks)
+        return Findings({}, found, notes, raw_should_agree=not found)
+
+
+def _columns(data: Any, n: int) -> Iterator[Vector]:
+    """Those that hold a number for each row."""
+    parts = [data]
+    if isinstance(data, Mapping | pd.DataFrame):
+        parts = [part for _, part in data.items()]
+    elif isinstance(data, tuple) and any(hasattr(part, "__len__") for part in data):
+        parts = list(data)
+    for part in parts:
+        with suppress(TypeError, ValueError):
+            table = np.asarray(part)
+            if table.dtype.kind in "iuf" and table.shape[:1] == (n,) and table.ndim <= 2:
+                yield from table.reshape(n, -1).T
+
+
+def _is_sort_key(column: Vector) -> bool:
+    """Rows that were sorted by a measurement are no series. Times step evenly, or nearly so."""
+    steps = np.diff(column.astype(float))
+    return is_sorted(column.astype(float)) and bool(steps.std() > 0.5 * abs(steps.mean()))
 
 
 def _cluster_of_each_row(data: Any, cluster: Any, n: int) -> Vector | None:

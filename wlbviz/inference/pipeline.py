@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from wlbviz.errors import InputError
-from wlbviz.inference import warnings
+from wlbviz.inference import calibration, warnings
 from wlbviz.inference.answers import Estimate, ResultWarning
 from wlbviz.inference.corrections import Corrections
 from wlbviz.inference.draws import raw_draws
@@ -38,7 +38,13 @@ def infer(
     corrections = corrections or Corrections(problem)
     raw = raw_draws(problem, settings)
     posteriors: dict[str, Mapping[str, Distribution]] = {"wlb": raw.distributions()}
-    weightings = {}
+    weightings, calibrated = {}, {}
+    spread = calibration.spread_of(problem, raw) if problem.calibration else None
+    if spread and "calibrated" in settings.methods:
+        calibrated = calibration.stretch(problem, raw, spread, settings)
+    spread = spread and calibration.of_quantities(problem, spread)
+    if spread and calibrated:
+        calibrated, posteriors["calibrated"] = calibration.measured(calibrated, spread)
     if problem.has_density:
         for method, correct in (("sir", corrections.sir), ("adaptive", corrections.adaptive)):
             if method in settings.methods and (found := correct(raw, settings)):
@@ -51,9 +57,11 @@ def infer(
         settings=asdict(settings),
         quantities=problem.quantities,
         mle=problem.mle,
-        posteriors=posteriors,
+        posteriors={method: found for method, found in posteriors.items() if found},
         weightings=weightings,
         bootstrap=raw,
+        calibrated=calibrated,
+        spread=spread,
         corrections=corrections,
     )
     own = review(result) if review else Findings()

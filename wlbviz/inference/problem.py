@@ -11,6 +11,7 @@ from wlbviz.inference.settings import Settings
 from wlbviz.lazy import lazy
 from wlbviz.models.base import Model
 from wlbviz.stats.arrays import Matrix, Vector
+from wlbviz.stats.calibration.spread import Spread
 from wlbviz.stats.quadrature import grid_marginals
 from wlbviz.stats.streams import stream
 from wlbviz.stats.summaries.distributions import Distribution
@@ -35,6 +36,16 @@ class Quantity:
     whole: bool = False
     moments: float = np.inf
     """How many of its posterior moments are finite."""
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """How to find the spread that the raw draws are stretched to, on the unconstrained scale."""
+
+    spread: Callable[[Matrix, int], Spread]
+    """From the raw draws' deviations from the fit, and the number of fits that it may make."""
+    rests_on_draws: bool
+    """Whether it takes its scale from those draws, which must then have α = 1."""
 
 
 def with_moments(quantities: Mapping[str, Quantity], **moments: float) -> dict[str, Quantity]:
@@ -69,6 +80,8 @@ class Problem(Generic[M]):
     """The distribution of the weights, given α."""
     has_density: bool = True
     """Off where there is no posterior density to correct the draws by."""
+    calibration: Calibration | None = None
+    """Given for a user's own model."""
     has_likelihood: bool = True
     simulated: bool = False
     pilot: Settings = field(default_factory=lambda: Settings(draws=PILOT_DRAWS, seed=0))

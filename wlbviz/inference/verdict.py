@@ -1,7 +1,8 @@
 """The one answer to report: the best that no warning rules out.
 
 The posterior is right if the model is. The raw draws at α = 1 have the sandwich variance, so in
-large samples they are right even if it is not.
+large samples they are right even if it is not. A user's own model has them calibrated, which makes
+that hold in small samples too.
 """
 
 from collections.abc import Iterable
@@ -27,13 +28,17 @@ def decide(result: Answers) -> Verdict | None:
     has_posterior = result.bootstrap is None or result.problem.has_density
     if against_model is None and (has_posterior or _is_whole(result, "exact")):
         return _by_posterior(result)
-    if objection := _against_raw(result):
+    method, draws = ("calibrated", "calibrated") if result.spread else ("wlb", "raw")
+    if objection := _against_draws(result, method, draws):
         return _refusal(result, *dict.fromkeys(filter(None, [against_model, objection])))
     if against_model:
-        why = f"The raw draws allow for what the posterior does not: {against_model.fact}."
-        return _advice(result, "wlb", why)
-    why = "There is no posterior to correct the raw draws to"
-    return _endorsement(result, "wlb", why, "they pass their checks")
+        why = f"The {draws} draws allow for what the posterior does not: {against_model.fact}."
+        return _advice(result, method, why)
+    if method == "wlb":
+        why = "There is no posterior to correct the raw draws to"
+        return _endorsement(result, method, why, "they pass their checks")
+    why = "There is no posterior, so the raw draws are stretched to suit the sample"
+    return _endorsement(result, method, why, "they pass their checks")
 
 
 def _by_posterior(result: Answers) -> Verdict:
@@ -55,21 +60,24 @@ def _by_posterior(result: Answers) -> Verdict:
     return _advice(result, None, why)
 
 
-def _against_raw(result: Answers) -> Objection | None:
+def _against_draws(result: Answers, method: str, draws: str) -> Objection | None:
     """Faults of the data come first, since no change of settings mends them."""
-    if objection := _objection(result.warnings, "wlb"):
+    if objection := _objection(result.warnings, method):
         return objection
     if result.bootstrap is None:
         return Objection((), "every answer here takes the model as true", "try another model")
     raw, alpha = result.raw, result.settings["alpha"]
-    if "wlb" not in result.posteriors:
-        remedy = "ask for the method “wlb”" + " at α = 1" * (alpha != 1)
-        return Objection((), "the raw draws, which allow for that, were not computed", remedy)
-    if abs(alpha - 1) > 0.05:
+    calibration = result.problem.calibration
+    is_off = abs(alpha - 1) > 0.05 and (calibration is None or calibration.rests_on_draws)
+    if method not in result.posteriors:
+        remedy = f"ask for the method “{method}”" + " at α = 1" * is_off
+        return Objection((), f"the {draws} draws, which are needed here, were not computed", remedy)
+    if is_off:
         fact = f"{alpha_text(alpha)} makes the draws too {'wide' if alpha > 1 else 'narrow'}"
         return Objection((), fact, "set α = 1")
     if raw.failed > MAX_FAILED * raw.converged.size:
-        return Objection((), "too many weighted fits failed", "try a simpler model or more data")
+        remedy = "try a simpler model or more data" if alpha <= 1 else "try a smaller α"
+        return Objection((), "too many weighted fits failed", remedy)
     if len(raw.estimates) < MIN_EFFECTIVE:
         return Objection((), "there are too few raw draws", "try more draws")
     return None
@@ -104,7 +112,7 @@ def _refusal(result: Answers, *objections: Objection) -> Verdict:
 
 def _concerns(warning: ResultWarning, use: str | None) -> bool:
     """Whether it is about the data or the advised answer."""
-    if use == "wlb" and warning.kind in ("posterior", "disagreement"):
+    if use in ("wlb", "calibrated") and warning.kind in ("posterior", "disagreement"):
         return False
     if warning.subject is None:
         return warning.kind not in ("method", "monte-carlo")

@@ -200,6 +200,17 @@ class Autoregression(LinearRegression):
         lags = [series[order - k : series.size - k] for k in range(1, order + 1)]
         super().__init__(np.column_stack([np.ones(series.size - order), *lags]), series[order:])
 
+    def bias(self) -> Vector:
+        """That of least squares, to first order (Shaman and Stine 1988). It understates memory."""
+        p, a = self.order, np.r_[1, -self.mle[1:], 0]
+        lags = np.arange(1, p + 1)
+        total = np.cumsum(a[:p] - a[p:0:-1]) - lags * a[1:-1]
+        for j in range((p + 1) // 2):
+            is_reached = (lags >= j + 2 - p % 2) & (lags <= p - j) & ((p - j - lags) % 2 == 0)
+            total += (a[j - p % 2] - a[p - j]) * is_reached
+        slopes = -total / self.n
+        return np.r_[-self.design[:, 1:].mean(axis=0) @ slopes, slopes]
+
     def simulate_paths(self, theta: Matrix, steps: int, rng: np.random.Generator) -> Matrix:
         """One simulated future for each row of coefficients: steps × m."""
         sigma = self.draw_sigma(theta, rng)

@@ -26,6 +26,8 @@ class ProportionalHazardsTest:
     early: Vector
     """The coefficient at `early_time`, by one Newton step from the constant fit."""
     late: Vector
+    scale: Vector
+    """The SD of the coefficient's predictor."""
     early_time: float
     late_time: float
     global_p_value: float
@@ -61,6 +63,7 @@ def proportional_hazards_test(model: Cox) -> ProportionalHazardsTest:
         chdtrc(1, score * drift),
         early,
         late,
+        sets.scale,
         float(times[ends[0]]),
         float(times[ends[1]]),
         _global_p_value(score, information, i_bb),

@@ -21,7 +21,7 @@ from wlbviz.stats.optimize.identification import (
     unbounded_columns,
 )
 from wlbviz.stats.optimize.newton import minimize
-from wlbviz.stats.sandwich import Excess
+from wlbviz.stats.sandwich import VarianceRatioTest
 from wlbviz.stats.transforms import POSITIVE, REAL, Bounds
 
 NO_SPREAD = (
@@ -275,7 +275,7 @@ class WeibullRegression(Smooth):
         of_event, so_far = self._rates(slice(None), self.hazards)
         return so_far + of_event * self.event[:, None]
 
-    def excess(self) -> Excess:
+    def excess(self) -> VarianceRatioTest:
         """Each parameter's sandwich variance over the model's, by White's (1982) test.
 
         Under the model a subject's pull is a martingale in its cumulative hazard, which gives the
@@ -295,7 +295,7 @@ class WeibullRegression(Smooth):
         # The fit absorbs the part that goes with the score.
         absorbed = squared_norms(np.linalg.solve(self._natural_root, with_score.T).T)
         error = np.sqrt(np.maximum(squares - absorbed, squares / 10))
-        return Excess(ratio, ndtr((1 - ratio) / error))
+        return VarianceRatioTest(ratio, ndtr((1 - ratio) / error))
 
     @lazy
     def _inverse_basis(self) -> Matrix:

@@ -13,10 +13,11 @@ from wlbviz.formulas.syntax import Node, parse
 from wlbviz.io.table import Table
 from wlbviz.models.base import Model
 from wlbviz.models.priors import NormalPriors
+from wlbviz.models.proportional_hazards import ProportionalHazardsTest
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.optimize.restarts import Search
 from wlbviz.stats.optimize.ridges import Ridge
-from wlbviz.stats.sandwich import Excess, Linearisation
+from wlbviz.stats.sandwich import Linearisation, VarianceRatioTest
 from wlbviz.stats.summaries.distributions import Distribution
 from wlbviz.stats.weights.schemes import WeightScheme
 from wlbviz.words import counted, listing, quoted
@@ -85,9 +86,9 @@ class Scarce:
     bearing: Callable[[], Vector]
     """How many of them bear on each parameter."""
     remedy: str
-    for_each: tuple[float, float]
-    """How many must bear on a parameter: for raw draws to be advised, and to spare a warning."""
-    in_all: tuple[float, float]
+    for_each: float
+    """How many must bear on a parameter, for the calibrated draws to be advised."""
+    in_all: float
     """The same for the whole count."""
 
 
@@ -128,14 +129,17 @@ class Fitted:
     scheme: Callable[[float], WeightScheme] | None = None
     """The weights of independent observations, given α, unless there is one for each row."""
     has_trials: bool = False
-    """Whether a row has many weights, which then cannot see scatter between rows."""
+    """Whether a row holds many trials, each with its own weight."""
     has_counts: bool = False
     """Whether rows can vary more than their means allow."""
     outcomes: float = np.inf
     """The events, or the rarer of two outcomes, where those limit what can be estimated."""
-    influence: Callable[[], tuple[Matrix, Matrix]] | None = None
-    """Each row's true pull on the estimate, and the pull of its weight, where the two differ."""
-    excess: Callable[[], Excess] | None = None
+    is_binary: bool = False
+    """Whether each observation is a 0 or a 1."""
+    bias: Callable[[], Vector] | None = None
+    """The estimate's, where the linearisation cannot tell it."""
+    hazards: Callable[[], ProportionalHazardsTest] | None = None
+    excess: Callable[[], VarianceRatioTest] | None = None
     """The sandwich variances over the model's, where the model has a test of its own."""
     scarce: Scarce | None = None
 

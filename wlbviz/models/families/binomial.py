@@ -56,6 +56,7 @@ def _single_trials(regression: Regression) -> Fitted:
         notes=notes,
         reading=reading,
         has_maximum=has_maximum,
+        is_binary=True,
         outcomes=min(rows.counts @ y, rows.counts @ (1 - y)),
     )
 
@@ -117,6 +118,7 @@ def _with_trials(regression: Regression) -> Fitted:
         scheme=model.scheme,
         has_trials=(trials > repeats).any(),
         has_counts=(trials > repeats).any(),
+        is_binary=not (trials > repeats).any(),
         outcomes=min(won, total - won),
     )
 

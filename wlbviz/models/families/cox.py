@@ -15,9 +15,10 @@ from wlbviz.models.families.base import Family, Fitted, Lifetimes, require_rows
 from wlbviz.models.families.events import read_events
 from wlbviz.models.families.predictor import require_mode, terms_and_rows
 from wlbviz.models.priors import NormalPriors
+from wlbviz.models.proportional_hazards import proportional_hazards_test
 from wlbviz.models.risk_sets import without_rounding
 from wlbviz.stats.arrays import Mask, Matrix, Vector
-from wlbviz.stats.sandwich import Linearisation
+from wlbviz.stats.sandwich import Linearisation, VarianceRatioTest, excess_of_influence
 from wlbviz.words import counted
 
 
@@ -86,7 +87,8 @@ class CoxFamily(Family):
             notes=notes,
             has_maximum=has_maximum,
             outcomes=events,
-            influence=lambda: _influence(model),
+            excess=lambda: _excess(model),
+            hazards=lambda: proportional_hazards_test(model),
         )
 
 
@@ -98,15 +100,16 @@ def _strata(nodes: Sequence[Node], rows: ModelFrame) -> Vector:
 
 def _as_counts(model: Cox) -> Linearisation:
     """Each subject's event, as a Poisson count whose mean is its cumulative hazard."""
-    expected = np.maximum(model.residuals()[0], 1e-12)
+    expected, _, scores = model.residuals()
+    expected = np.maximum(expected, 1e-12)
     mass = expected * model.counts
     sums = np.transpose([np.bincount(model.strata, mass * column) for column in model.design.T])
     centred = model.design - (sums / np.bincount(model.strata, mass)[:, None])[model.strata]
     sd = np.sqrt(expected)
-    return Linearisation(centred, (model.event - expected) / sd, sd, counts=model.counts)
+    residuals, influence = (model.event - expected) / sd, scores @ model.covariance
+    return Linearisation(centred, residuals, sd, counts=model.counts, influence=influence)
 
 
-def _influence(model: Cox) -> tuple[Matrix, Matrix]:
-    _, schoenfeld, score = model.residuals()
-    # Risk sets are never weighted, so a subject's weight acts through its event alone.
-    return score @ model.covariance, schoenfeld @ model.covariance
+def _excess(model: Cox) -> VarianceRatioTest:
+    influence = model.residuals()[2] @ model.covariance
+    return excess_of_influence(influence, np.diag(model.covariance), model.counts)

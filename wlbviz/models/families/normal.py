@@ -1,6 +1,7 @@
 """Linear regression with normal errors, on predictors or on a series' own past."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class AutoregressionFamily(Family):
         model = Autoregression(y, order)
         names = ["intercept", *(f"phi{k}" for k in range(1, order + 1))]
         data = Series(response.title, y, model.design, order, model.sigma)
-        return _least_squares(model, names, rows, data)
+        return replace(_least_squares(model, names, rows, data), bias=model.bias)
 
 
 def _require_unbroken(rows: ModelFrame, *, alone: bool) -> None:

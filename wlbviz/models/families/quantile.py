@@ -37,8 +37,7 @@ class QuantileFamily(Family):
         if on_fit - design.shape[1] > max(np.sqrt(rows.total * tau * (1 - tau)), 2):
             rows.cautions["Tied responses"] = (
                 f"{on_fit:,.0f} observations lie exactly on the fit, so the draws pile up on a few "
-                "values, and an interval can have no width. If the response is rounded, the "
-                "intervals describe the rounded values and leave out the error of rounding."
+                "values. If the response is rounded, the intervals describe the rounded values."
             )
         side, sign = ("above", 1) if tau >= 0.5 else ("below", -1)
         # Only a row's side of the fit pulls on it.
@@ -61,7 +60,7 @@ class QuantileFamily(Family):
                 lambda: rows_bearing(design, rows.counts) * min(tau, 1 - tau),
                 "get more rows or merge rare levels"
                 + ", or fit a less extreme quantile" * (tau != 0.5),
-                for_each=(2, 5),
-                in_all=(2 + design.shape[1], 10),
+                for_each=1,
+                in_all=2 + design.shape[1],
             ),
         )

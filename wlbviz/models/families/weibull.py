@@ -90,9 +90,7 @@ class WeibullFamily(Family):
             rows,
             _lifetimes(when.title, model),
             covariance=lambda: model.covariance,
-            linearise=lambda: Linearisation(
-                design.matrix, event - model.hazards, counts=rows.counts
-            ),
+            linearise=lambda: _as_counts(model),
             terms_in_likelihood=np.unique(model.hazards).size,
             notes=[
                 f"There are {counted(events, 'event')}. The hazard rises with time if the shape is "
@@ -110,10 +108,18 @@ class WeibullFamily(Family):
                 events,
                 lambda: np.r_[rows_bearing(design.matrix, rows.counts * model.hazards), events],
                 "get more events, or try fewer terms",
-                for_each=(6, 15),
-                in_all=(20, 100),
+                for_each=6,
+                in_all=20,
             ),
         )
+
+
+def _as_counts(model: WeibullRegression) -> Linearisation:
+    """Each subject's event, as a Poisson count whose mean is its cumulative hazard."""
+    shape, expected = model.mle[-1], np.maximum(model.hazards, 1e-12)
+    slopes, sd = np.c_[-shape * model.design, np.log(expected) / shape], np.sqrt(expected)
+    residuals = (model.event - expected) / sd
+    return Linearisation(slopes, residuals, sd, counts=model.counts, influence=model.influence())
 
 
 def _lifetimes(label: str, model: WeibullRegression) -> Lifetimes:

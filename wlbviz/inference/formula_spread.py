@@ -1,0 +1,159 @@
+"""The spread that a formula's calibrated draws get, from its design and residuals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wlbviz.lazy import lazy
+from wlbviz.models.families.base import Fitted, Lifetimes, Series
+from wlbviz.models.priors import NormalPriors
+from wlbviz.stats.arrays import Mask, Matrix, Vector
+from wlbviz.stats.calibration import regression
+from wlbviz.stats.calibration.serial import MIN_ROWS, SerialErrors, is_sorted
+from wlbviz.stats.calibration.spread import MAX_DF, TINY, Spread
+from wlbviz.stats.calibration.stretch import standard_errors
+from wlbviz.stats.sandwich import Linearisation
+
+SUGGESTIVE = 1.5
+"""The score of a serial correlation at which it is allowed for. Waiting for proof would miss it."""
+
+
+class FormulaSpread:
+    """None of it depends on α or the seed, unless the fit has no likelihood."""
+
+    def __init__(
+        self,
+        fitted: Fitted,
+        clusters: Vector | None,
+        block: int,
+        priors: NormalPriors,
+        mode: Vector,
+    ) -> None:
+        self.fitted, self.priors, self._mode = fitted, priors, mode
+        self.unit = "cluster" if clusters is not None else "block" if block > 1 else "row"
+        self.member: Vector | None = None
+        if clusters is not None:
+            self.member = np.unique(clusters[fitted.lags :], return_inverse=True)[1]
+        elif block > 1:
+            rows = fitted.rows.n - fitted.lags
+            self.member = np.arange(rows) * (rows // block) // rows
+
+    @lazy
+    def linear(self) -> Linearisation:
+        return self.fitted.linearise()
+
+    @lazy
+    def serial(self) -> SerialErrors | None:
+        """Given if the residuals are alike in row order, and that order could be one of time."""
+        linear, data = self.linear, self.fitted.data
+        # Counted rows have lost the order of their observations.
+        if self.unit != "row" or isinstance(data, Lifetimes) or linear.counts.max() > 1:
+            return None
+        if linear.spare < MIN_ROWS or np.mean(np.diff(linear.residuals) == 0) > 0.5:
+            return None
+        found = SerialErrors.of(linear.q, linear.residuals)
+        if found.score < SUGGESTIVE:
+            return None
+        return (
+            found
+            if isinstance(data, Series) or not _by_response(data.observed, data.fitted)
+            else None
+        )
+
+    def __call__(self, deviations: Matrix, _: int) -> Spread:
+        if self.fitted.has_likelihood:
+            return self.calibrated
+        # With no curvature to scale the sandwich, it says only how far the draws fall short.
+        spread, plain = self._sandwich, self._plain_errors()
+        factor = np.where(plain > 1e-6 * spread.errors, spread.errors / (plain + TINY), 1)
+        errors = standard_errors(deviations) * np.maximum(factor, 1)
+        return Spread(errors, spread.df, 0 * spread.skewness, spread.measured)
+
+    def _plain_errors(self) -> Vector:
+        """The raw draws' errors, on the scale of the sandwich."""
+        linear = self.linear
+        pulls, counts = linear.scores @ linear.inverse.T, linear.counts
+        if self.member is None:
+            return np.sqrt(counts @ pulls**2)
+        return np.array([np.linalg.norm(np.bincount(self.member, counts * u)) for u in pulls.T])
+
+    @lazy
+    def _sandwich(self) -> Spread:
+        linear, fitted = self.linear, self.fitted
+        if self.member is not None:
+            spread = regression.by_cluster(linear, self.member, in_order=self.unit == "block")
+        else:
+            serial = None if isinstance(fitted.data, Series) else self.serial
+            spread = regression.by_row(linear, serial)
+            if fitted.is_binary and not serial:
+                # The mean of a 0 or 1 fixes its variance, which so needs no measuring.
+                spread = replace(spread, df=np.full(spread.df.size, MAX_DF))
+        if (fitted.is_binary and self.member is None) or not fitted.has_maximum:
+            # Near separation the residuals vanish, although the fit is ever less sure.
+            spread = replace(spread, errors=np.maximum(spread.errors, self._model.errors))
+        return spread
+
+    @lazy
+    def _model(self) -> Spread:
+        fitted = self.fitted
+        root = self.linear.inverse * self.linear.sigma
+        if isinstance(fitted.data, Lifetimes):
+            root = np.linalg.cholesky(fitted.covariance())
+        df = MAX_DF if self.linear.fixes_variance else self.linear.spare
+        return Spread.of(root, min(df, fitted.df))
+
+    @lazy
+    def bias(self) -> Vector:
+        """The fit's own. Priors hold a fit back from the extremes that cause it."""
+        if self.priors:
+            return np.zeros(len(self.fitted.names))
+        return self.fitted.bias() if self.fitted.bias else self.linear.bias()
+
+    @lazy
+    def calibrated(self) -> Spread:
+        spread, model = self._sandwich, self.fitted.model
+        if not self.priors:
+            return self._unconstrained(
+                replace(spread, shift=-self.bias) if self.bias.any() else spread
+            )
+        spread, usual = self._after_priors(spread), self._after_priors(self._model).shift
+        assert spread.shift is not None
+        # The normal theory is exact for a line. Elsewhere it says only how far to move the mode.
+        is_line = self.fitted.marginals is not None
+        shift = spread.shift - (self._mode - model.mle if is_line else usual)
+        return self._unconstrained(replace(spread, shift=shift))
+
+    def _after_priors(self, spread: Spread) -> Spread:
+        priors = self.priors
+        return spread.with_priors(self.fitted.model.mle, priors.places, priors.means, priors.sds)
+
+    @property
+    def measured(self) -> Mask:
+        return self._sandwich.measured
+
+    @lazy
+    def usual(self) -> Spread:
+        """The posterior's spread, by the normal approximation."""
+        return self._unconstrained(self._after_priors(self._model) if self.priors else self._model)
+
+    def _unconstrained(self, spread: Spread) -> Spread:
+        """A family's parameters are real or positive."""
+        slopes = np.ones(spread.errors.size)
+        for k, (low, _) in enumerate(self.fitted.model.bounds.limits):
+            if low == 0:
+                slopes[k] /= self._mode[k]
+        return replace(
+            spread,
+            errors=spread.errors * slopes,
+            root=spread.scaled_root * slopes[:, None],
+            shift=None if spread.shift is None else spread.shift * slopes,
+        )
+
+
+def _by_response(observed: Vector, fitted: Vector) -> bool:
+    """Whether the table was sorted by its response, as a whole or within groups.
+
+    A steep trend sorts a response too, but then the fitted values rise with it, row by row.
+    """
+    follows = np.mean(np.diff(fitted) * np.sign(np.nanmedian(np.diff(observed))) > 0) > 0.9
+    return is_sorted(observed) and not follows

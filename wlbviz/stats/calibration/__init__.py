@@ -1,0 +1,1 @@
+"""Raw draws, stretched so that their intervals cover in small samples."""

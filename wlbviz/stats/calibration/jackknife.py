@@ -1,0 +1,101 @@
+"""The spread of an estimator that is known only by calling it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri
+
+from wlbviz.parallel.dispatch import distribute
+from wlbviz.stats.arrays import Mask, Matrix, Vector
+from wlbviz.stats.calibration.serial import between_blocks
+from wlbviz.stats.calibration.spread import (
+    TINY,
+    Spread,
+    by_side,
+    heavy_df,
+    kurtosis_of,
+    skewness_of_sum,
+)
+from wlbviz.stats.streams import stream
+
+Deviation = Callable[[Vector], Vector]
+"""Weights in; out, how far they move the estimate, or NaN if the fit fails."""
+
+SLIGHT = 1e-6
+"""The weight of a unit that is left out, for an estimator that refuses a weight of 0."""
+
+
+def pulls(deviation: Deviation, member: Vector, weight: float) -> Matrix:
+    """What each unit adds to the estimate (units × p), as seen by giving it this weight."""
+
+    def job(start: int, stop: int) -> list[Vector]:
+        return [deviation(np.where(member == unit, weight, 1.0)) for unit in range(start, stop)]
+
+    return np.array(distribute(job, int(member.max()) + 1, "Calibrating")) / (weight - 1)
+
+
+def merged(member: Vector, most: int) -> Vector:
+    """The same units, dealt at random into at most so many."""
+    count = int(member.max()) + 1
+    return member if count <= most else stream(0, "jackknife").permutation(count)[member] % most
+
+
+@dataclass(frozen=True)
+class Jackknife:
+    """Each unit's pull, from leaving it out and from halving its weight."""
+
+    dropped: Matrix
+    halved: Matrix
+
+    @classmethod
+    def of(cls, deviation: Deviation, member: Vector) -> "Jackknife":
+        works = any(np.isfinite(deviation(1.0 * (member != unit))).all() for unit in (0, 1))
+        return cls(pulls(deviation, member, 0 if works else SLIGHT), pulls(deviation, member, 0.5))
+
+    @property
+    def _centred(self) -> Matrix:
+        found = np.where(np.isnan(self.dropped), np.nan_to_num(self.halved), self.dropped)
+        return found - found.mean(axis=0)
+
+    def _measured(self, raw: Vector) -> Mask:
+        """False where the fit follows one unit wherever it goes, so that its error is never seen."""
+        felt, total = (np.nansum(each**2, axis=0) for each in (self.halved, self.dropped))
+        jumps = self.dropped**2 > 9 * np.maximum(felt, raw**2) + total / 2
+        # One failure in many may be the estimator's bad luck. Halving that unit tells which.
+        fails = np.isnan(self.dropped) & ~(self.halved**2 > 1e-12 * felt)
+        return ~(jumps | fails).any(axis=0) & (raw > 0)
+
+    def spread(self, raw: Vector | None, *, in_order: bool = False) -> Spread:
+        """`raw` has the raw draws' standard errors at α = 1, unless the estimator is smooth.
+
+        The jackknife fails for a median and its like (Efron 1982). So it may widen the raw draws
+        only as far as leverage and few heavy units explain, and may not narrow them.
+        """
+        centred, count = self._centred, len(self.dropped)
+        df = np.clip(heavy_df(centred), 1, count - 1)
+        root = centred.T * np.sqrt(1 - 1 / count)
+        errors = np.linalg.norm(root, axis=1)
+        measured = self._measured(errors / 1e3 if raw is None else raw)
+        ones, skewness = np.ones(count), np.zeros((2, df.size))
+        if raw is not None:
+            # The Dirichlet variance of a mean of G units is (G − 1)/(G + 1) of the usual one.
+            least = raw * np.sqrt((count + 1) / (count - 1))
+            felt = np.nansum(self.halved**2, axis=0)
+            leverage = np.where(felt > 1e-6 * errors**2, errors**2 / (felt + TINY), 1)
+            most = least * np.maximum(leverage, 1) * np.sqrt(1 + 4 / df)
+            errors = np.clip(errors, least, np.inf if in_order else most)
+        if in_order:
+            factor, fewer = between_blocks(centred)
+            errors, df = errors * factor, np.minimum(df, fewer)
+        else:
+            skewness = by_side(skewness_of_sum(centred), centred, kurtosis_of(centred, ones), ones)
+        return Spread(errors, df, skewness, measured, root if raw is None else None)
+
+
+def are_alike(batches: Matrix, independent: Vector) -> bool:
+    """Whether runs of rows pull further than rows with these standard errors would, by chance."""
+    batches = np.nan_to_num(batches)
+    df = np.minimum(1.5 * heavy_df(batches), len(batches) - 1)
+    limit = chdtri(df, 0.02 / independent.size) / df
+    return bool(((batches**2).sum(axis=0) > limit * independent**2 + TINY).any())
