@@ -21,6 +21,7 @@ NAMES = (
     "memory",
     "rows",
     "recycling",
+    "calibration",
     "coverage",
 )
 

@@ -85,12 +85,18 @@ def series(n: int, block: int) -> Simulator:
     return simulate
 
 
-def lifetimes(n: int) -> Simulator:
+def normal_columns(rng: np.random.Generator, n: int, count: int) -> tuple[dict[str, Any], Any]:
+    """Predictors, of which the first is x; and the sum of the first three, which have effects."""
+    columns = rng.normal(size=(count, n))
+    return {f"z{k}" if k else "x": each for k, each in enumerate(columns)}, columns[:3].sum(axis=0)
+
+
+def lifetimes(n: int, predictors: int = 1) -> Simulator:
     def simulate(rng: np.random.Generator) -> dict[str, Any]:
-        x, end = rng.normal(size=n), rng.exponential(2, n)
-        death = rng.exponential(np.exp(-SLOPE * x))
-        data = {"x": x, "time": np.minimum(death, end), "event": (death < end) * 1}
-        return {"model": "Surv(time, event) ~ x", "data": data, "family": "cox"}
+        (data, total), end = normal_columns(rng, n, predictors), rng.exponential(2, n)
+        death = rng.exponential(np.exp(-SLOPE * total))
+        data |= {"time": np.minimum(death, end), "event": (death < end) * 1}
+        return {"model": "Surv(time, event) ~ .", "data": data, "family": "cox"}
 
     return simulate
 
@@ -127,12 +133,9 @@ def skewed_predictor(rng: np.random.Generator) -> dict[str, Any]:
 
 
 def logistic(n: int, predictors: int, slope: float = 1) -> Simulator:
-    """The first three predictors have effects."""
-
     def simulate(rng: np.random.Generator) -> dict[str, Any]:
-        columns = rng.normal(size=(predictors, n))
-        data = {f"z{k}" if k else "x": column for k, column in enumerate(columns)}
-        data["y"] = (rng.random(n) < expit(slope * columns[:3].sum(axis=0))) * 1
+        data, total = normal_columns(rng, n, predictors)
+        data["y"] = (rng.random(n) < expit(slope * total)) * 1
         return {"model": "y ~ .", "data": data, "family": "binomial", "truth": slope}
 
     return simulate
@@ -236,6 +239,7 @@ CASES = {
     "Right curve, 12 rows": saturation(12, 0),
     "Curve, sd in proportion, 24 rows": saturation(24, 1),
     "Right Cox, 60 rows": lifetimes(60),
+    "Cox, 8 predictors, 80 rows": lifetimes(80, 8),
     "Right Weibull, 60 rows": weibull(60),
     "Lognormal lives as Weibull, 400 rows": weibull(400, right=False),
     "Quantile 0.5, variance 1 + 9x², 60 rows": quantile(line(60, 9), 0.5),
@@ -272,14 +276,16 @@ CASES = {
 }
 
 
-def measure(simulate: Simulator, tables: int) -> dict[str, list[float]]:
+def measure(
+    simulate: Simulator, tables: int, draws: int = 1000, methods: tuple[str, ...] = METHODS
+) -> dict[str, list[float]]:
     """For each column of the report, a value from each table that has one."""
     found: dict[str, list[float]] = defaultdict(list)
     for seed in range(tables):
         options = {"model": "y ~ x"} | simulate(np.random.default_rng(seed))
         name, truth = options.pop("name", "x"), options.pop("truth", SLOPE)
         try:
-            result = wlbviz.wlb(**options, draws=1000, seed=seed, methods=METHODS)
+            result = wlbviz.wlb(**options, draws=draws, seed=seed, methods=methods)
         except wlbviz.InputError:
             continue  # Separated data get no answer.
         ends = {

@@ -32,7 +32,7 @@ def test_a_contrast_has_the_t_interval_of_statsmodels():
     assert report["mle"]["gap"] == pytest.approx(theirs.effect.item())
     assert [found["low"], found["high"]] == pytest.approx(theirs.conf_int(0.1)[0], abs=0.1 * sd)
     assert result.origin.errors()["gap"] == pytest.approx(sd)
-    assert report["verdict"]["use"] == "adaptive"
+    assert "gap" in report["posteriors"][report["verdict"]["use"]]
 
 
 def test_it_is_computed_in_every_draw_of_every_method():
@@ -62,10 +62,11 @@ def test_spaces_and_the_sign_for_a_power_are_free():
 def test_undefined_draws_are_told_and_the_rest_are_summarised():
     slope = smf.ols("y ~ z", FRAME).fit().params["z"]
     result = wlbviz.wlb("y ~ z", FRAME, derive={"r": f"sqrt(z - {slope - 0.1})"}, draws=500)
-    report, draws = result.to_dict(), result.to_pandas()
+    report, draws = result.to_dict(), result.to_pandas("wlb")
     share = (draws["z"] < slope - 0.1).mean()
     assert 0.1 < share == draws["r"].isna().mean()
     assert f"r is undefined in {share:.0%} of the raw WLB" in report["verdict"]["warnings"][0]
+    assert "r" not in report["posteriors"].get(report["verdict"]["use"], ())
     assert report["posteriors"]["wlb"]["r"]["mean"] == pytest.approx(draws["r"].mean())
     kept = result.to_pandas("adaptive").dropna()
     mean = np.average(kept["r"], weights=kept["weight"])

@@ -170,7 +170,7 @@ def test_cluster_weights_give_the_cluster_robust_standard_error():
     result = made(frame, "y ~ 1", cluster="g").run()
     sd = result.posteriors["wlb"]["Intercept"].summary.sd
     assert sd == pytest.approx(theirs.bse["Intercept"], rel=4 / np.sqrt(2 * DRAWS))
-    assert result.verdict.use == "wlb"
+    assert result.verdict.use == "calibrated"
     assert not any("Correct it" in warning.text for warning in result.warnings)
 
 
@@ -255,7 +255,7 @@ def test_nothing_keeps_the_data_once_the_example_is_dropped():
 def test_a_method_without_an_answer_stays_out_of_the_legend():
     example = made(public("cpunish"), "EXECUTIONS ~ INCOME + SOUTH", "poisson")
     chart = example.pictures(example.run())[0]
-    assert [layer.role for layer in chart.layers[:5] if layer.is_empty] == ["exact"]
+    assert [layer.role for layer in chart.layers[:6] if layer.is_empty] == ["exact"]
 
 
 def test_the_snippet_reproduces_the_result(tmp_path, monkeypatch):

@@ -94,7 +94,8 @@ def test_a_pickled_result_is_made_again_as_it_was_read(data, formula, options):
     result = fit(data, formula, **options)
     loaded = pickle.loads(pickle.dumps(result))
     assert options.items() <= loaded.recipe()["wlb"].items()
-    assert wlbviz.api._origin(loaded).run().to_dict() == result.to_dict()
+    assert wlbviz.api._origin(loaded).run().to_dict() == loaded.to_dict()
+    assert loaded.to_dict() | {"notes": []} == result.to_dict() | {"notes": []}
 
 
 def test_copied_python_reads_the_file_in_the_same_way(tmp_path, monkeypatch, capsys):

@@ -8,6 +8,7 @@ from scipy import special, stats
 import wlbviz
 from wlbviz.errors import InputError
 from wlbviz.models.cox import kaplan_meier
+from wlbviz.stats.calibration.regression import by_cluster, by_row
 
 MODELS = {
     "normal": ("y ~ x + g + offset(z)", {}),
@@ -65,21 +66,27 @@ def test_fits_likelihoods_and_checks_are_those_of_repeated_rows(name, seed):
     for fitted in (ours, theirs):
         linear = fitted.linearise()
         sites = np.unique(np.ceil(2 * linear.residuals), return_inverse=True)[1]
-        found = [linear.sandwich(), linear.dispersion(), linear.support(), linear.support(sites)]
+        found = [
+            linear.sandwich(),
+            linear.dispersion(),
+        ]
         numbers = [value for each in found for value in vars(each).values()]
+        for spread in (by_row(linear), by_cluster(linear, sites)):
+            numbers += [spread.errors, spread.skewness.ravel()]
+        numbers += [linear.bias(), [linear.uneven_scatter()], by_cluster(linear, sites).df]
         if outlier := linear.outlier():
             numbers += [[outlier.score, outlier.p_value], outlier.shifts]
         findings.append(np.concatenate(numbers))
     assert findings[0] == pytest.approx(findings[1], rel=1e-4, abs=1e-6)
-    # Repeating rows puts equal ones side by side, which a table of counts has no way to do.
-    texts = [w.text for w in repeated.warnings if w.brief != "Neighbouring rows are alike"]
-    assert [w.text for w in counted.warnings] == texts
+    assert [w.text for w in counted.warnings] == [w.text for w in repeated.warnings]
 
 
 @pytest.mark.parametrize(("name", "alpha"), [("normal", 1), ("trials", 1), ("efron", 1.6)])
 def test_each_observation_has_its_own_random_weight(name, alpha):
     counted, repeated, _ = both(name, 0, draws=2000, alpha=alpha)
-    assert stats.ks_2samp(counted.to_pandas()["x"], repeated.to_pandas()["x"]).pvalue > 0.001
+    assert (
+        stats.ks_2samp(counted.to_pandas("wlb")["x"], repeated.to_pandas("wlb")["x"]).pvalue > 0.001
+    )
 
 
 @pytest.mark.parametrize("scale", [1, 10_000_000])

@@ -46,24 +46,24 @@ def agrees(result, method, name, **expected):
 
 @pytest.mark.parametrize("weighting", [{}, {"alpha": 2}, {"cluster": "plate"}, {"block": 3}])
 def test_an_estimator_makes_the_same_draws_as_the_formula(weighting):
-    own = wlb(glm, FRAME, draws=20, **weighting).to_pandas()
-    formula = wlb("y ~ x", FRAME, family="poisson", draws=20, **weighting).to_pandas()
+    own = wlb(glm, FRAME, draws=20, **weighting).to_pandas("wlb")
+    formula = wlb("y ~ x", FRAME, family="poisson", draws=20, **weighting).to_pandas("wlb")
     assert list(own) == ["const", "x"]
     np.testing.assert_allclose(own, formula[["Intercept", "x"]], atol=1e-5)
 
 
 @pytest.mark.parametrize("unit", [1, 1e5, 1e-5])
 def test_a_log_likelihood_makes_the_same_draws_as_the_formula_in_any_units(unit):
-    own = wlb(data=(X * unit, Y), log_likelihood=poisson, start=[0, 0], draws=100).to_pandas()
-    formula = wlb("y ~ x", FRAME, family="poisson", draws=100).to_pandas()
+    own = wlb(data=(X * unit, Y), log_likelihood=poisson, start=[0, 0], draws=100).to_pandas("wlb")
+    formula = wlb("y ~ x", FRAME, family="poisson", draws=100).to_pandas("wlb")
     np.testing.assert_allclose(own * [1, unit], formula[["Intercept", "x"]], atol=1e-5)
 
 
 def test_the_draws_of_a_mean_have_the_bayesian_bootstraps_moments():
     result = wlb(mean, Y)
     assert agrees(result, "wlb", "theta", mean=Y.mean(), sd=Y.std() / np.sqrt(Y.size + 1))
-    assert list(result.to_dict()["posteriors"]) == ["wlb"]
-    assert "neither corrected nor diagnosed" in repr(result)
+    assert list(result.to_dict()["posteriors"]) == ["wlb", "calibrated"]
+    assert "has no posterior" in repr(result)
 
 
 @pytest.mark.parametrize("alpha", [1, 4])
@@ -72,7 +72,7 @@ def test_normal_maximisers_are_the_weighted_mean_and_deviation(alpha):
     start, bounds = {"mu": 0, "sigma": 1}, {"sigma": (0, None)}
     found = wlb(data=y, log_likelihood=normal, start=start, bounds=bounds, **settings)
     closed = wlb(lambda y, w: [m := mean(y, w), mean((y - m) ** 2, w) ** 0.5], y, **settings)
-    np.testing.assert_allclose(found.to_pandas(), closed.to_pandas(), rtol=0, atol=1e-3)
+    np.testing.assert_allclose(found.to_pandas("wlb"), closed.to_pandas("wlb"), rtol=0, atol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_weights_have_mean_one_and_are_shared_within_clusters():
     def probe(_, w):
         return [w.mean(), w[0] - w[6], w[0] - w[1]]
 
-    draws = wlb(probe, Y, cluster=list("abcdef") * 5, draws=20).to_pandas()
+    draws = wlb(probe, Y, cluster=list("abcdef") * 5, draws=20).to_pandas("wlb")
     np.testing.assert_allclose(draws[["theta1", "theta2"]], [[1, 0]] * 20)
     assert draws["theta3"].all()
 
@@ -113,7 +113,7 @@ def test_named_parameters_are_matched_by_name_whatever_their_order():
     def shuffled(_, w):
         return {"a": w[0], "b": -w[0]} if w[0] <= 1 else {"b": -w[0], "a": w[0]}
 
-    assert (wlb(shuffled, Y, draws=50).to_pandas()["a"] > 0).all()
+    assert (wlb(shuffled, Y, draws=50).to_pandas("wlb")["a"] > 0).all()
 
 
 @pytest.mark.parametrize(
@@ -121,10 +121,10 @@ def test_named_parameters_are_matched_by_name_whatever_their_order():
     [(lambda: 1 / 0, "ZeroDivisionError"), (lambda: np.nan, "NaN"), (lambda: [1, 2], "not those")],
 )
 def test_failed_weighted_fits_are_counted_explained_and_left_out(failure, said):
-    every = wlb(lambda _, w: w[0], Y, draws=100).to_pandas()
+    every = wlb(lambda _, w: w[0], Y, draws=100).to_pandas("wlb")
     result = wlb(lambda _, w: failure() if w[0] > 2 else w[0], Y, draws=100)
     assert result.to_dict()["failed"] == (every["theta"] > 2).sum() > 0
-    assert result.to_pandas().equals(every[every["theta"] <= 2])
+    assert result.to_pandas("wlb").equals(every[every["theta"] <= 2])
     assert said in " ".join(result.to_dict()["notes"])
 
 

@@ -30,10 +30,13 @@ def test_the_adaptive_answer_alone_skips_the_rest(monkeypatch):
     assert report["warnings"] == []
     assert result.raw.converged.size == 200
     assert len(result.to_pandas("adaptive")) == 5000
-    assert draws_csv(result).splitlines()[0] == "draw,intercept,slope,adaptive_weight"
-    assert pickle.loads(pickle.dumps(result)).to_dict() == report
+    assert draws_csv(result, "adaptive").text.startswith(
+        "draw,intercept,slope,adaptive_weight,method\n"
+    )
     with pytest.raises(InputError, match="Use “adaptive”"):
         result.to_pandas("wlb")
+    monkeypatch.undo()  # A pickle holds its plots, which show the truth.
+    assert pickle.loads(pickle.dumps(result)).to_dict() == report
 
 
 @pytest.mark.parametrize("name", ["logistic", "bod", "bimodal"])

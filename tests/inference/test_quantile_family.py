@@ -28,11 +28,11 @@ def normal(n):
 
 
 @pytest.mark.parametrize(("quantile", "slope"), [(0.5, 0.560181), (0.9, 0.686299)])
-def test_engel_has_its_known_slopes_and_raw_draws_alone(quantile, slope):
+def test_engel_has_its_known_slopes_and_no_posterior(quantile, slope):
     result = fit(quantile=quantile)
     assert result.mle["income"] == pytest.approx(slope, abs=1e-6)
-    assert list(result.posteriors) == ["wlb"]
-    assert result.verdict.use == "wlb"
+    assert list(result.posteriors) == ["wlb", "calibrated"]
+    assert result.verdict.use == "calibrated"
 
 
 def test_the_draws_of_one_quantile_follow_the_binomial_law_of_order_statistics():
@@ -45,9 +45,9 @@ def test_the_draws_of_one_quantile_follow_the_binomial_law_of_order_statistics()
 @pytest.mark.parametrize(
     ("rows", "quantile", "use", "warning"),
     [
-        (400, 0.95, "wlb", ""),
-        (100, 0.95, "wlb", "few rows above the 0.95 quantile (about 5"),
-        (100, 0.05, "wlb", "few rows below the 0.05 quantile (about 5"),
+        (400, 0.95, "calibrated", ""),
+        (100, 0.95, "calibrated", ""),
+        (40, 0.05, None, "few rows below the 0.05 quantile (about 2"),
         (100, 0.99, None, "few rows above the 0.99 quantile (about 1"),
         (100, 1e-300, None, "few rows below"),
     ],
@@ -59,7 +59,7 @@ def test_the_verdict_counts_the_rows_beyond_the_quantile(rows, quantile, use, wa
 
 
 def test_a_median_is_advised_without_a_warning_but_only_at_alpha_1():
-    assert verdict() == ("wlb", "")
+    assert verdict() == ("calibrated", "")
     assert verdict(alpha=2)[0] is None
 
 
@@ -76,7 +76,7 @@ def test_clusters_widen_the_draws_and_are_counted_beyond_the_quantile():
     table = normal(60).loc[np.repeat(range(60), 16)]
     alone, together = (fit("y ~ x", table, cluster=column) for column in (None, "k"))
     assert together.raw.estimates[:, 1].std() > 2.5 * alone.raw.estimates[:, 1].std()
-    assert together.verdict.use == "wlb"
+    assert together.verdict.use == "calibrated"
     assert not any("corrections" in warning.text for warning in together.warnings)
     use, text = verdict("y ~ 1", table, cluster="k", quantile=0.98)
     assert use is None

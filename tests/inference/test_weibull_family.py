@@ -70,7 +70,7 @@ def test_a_right_model_keeps_its_posterior_and_a_wrong_one_loses_it():
     table = made(1000)
     assert fit("Surv(t, d) ~ x", table, 1000).verdict.use == "adaptive"
     bent = table.assign(t=np.random.default_rng(1).lognormal(0, 1, 1000), d=1)
-    assert fit("Surv(t, d) ~ x", bent).verdict.use == "wlb"
+    assert fit("Surv(t, d) ~ x", bent).verdict.use == "calibrated"
 
 
 def test_clusters_widen_the_draws_and_need_events():
@@ -78,7 +78,7 @@ def test_clusters_widen_the_draws_and_need_events():
     alone, together = (fit("Surv(t, d) ~ x", table, cluster=column) for column in (None, "k"))
     ratios = together.raw.estimates.std(axis=0) / alone.raw.estimates.std(axis=0)
     assert ratios == pytest.approx(3, rel=0.2)
-    assert together.verdict.use == "wlb"
+    assert together.verdict.use == "calibrated"
     rare = fit("Surv(t, d) ~ 1", table.assign(d=(table.k < 3) * 1), cluster="k").verdict
     assert rare.use is None
     assert any("clusters with events" in warning.text for warning in rare.warnings)

@@ -12,7 +12,8 @@ from wlbviz.inference.pipeline import infer
 from wlbviz.inference.settings import Settings
 from wlbviz.models.base import Model
 from wlbviz.models.logistic import Logistic
-from wlbviz.models.priors import with_normal_priors
+from wlbviz.models.penalised import Penalised
+from wlbviz.models.priors import NormalPriors
 from wlbviz.stats.bootstrap import Fits
 from wlbviz.stats.posterior import MovedSample, sample_posterior
 from wlbviz.stats.summaries.distributions import cdf_distance
@@ -96,7 +97,9 @@ def test_many_logistic_coefficients_match_a_long_chain_of_another_kind(case):
 def test_the_gradient_with_a_prior_is_the_slope_of_the_log_posterior():
     rng = np.random.default_rng(0)
     x = rng.normal(size=(80, 3)) * [1, 100, 0.01]
-    model = with_normal_priors(Logistic(x, (rng.random(80) < 0.4) * 1.0), {0: (1, 0.5)})
+    model = Penalised(
+        Logistic(x, (rng.random(80) < 0.4) * 1.0), NormalPriors.by_place({0: (1, 0.5)})
+    )
     errors = np.sqrt(np.diag(model.covariance))
     theta, steps = (model.mle + 2 * errors)[None], np.diag(errors) / 1e4
     rises = model.log_posterior(theta + steps) - model.log_posterior(theta - steps)

@@ -1,15 +1,12 @@
-import itertools
-
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy import stats
 
 from wlbviz.stats.sandwich import (
+    Cumulants,
     Linearisation,
-    Support,
     excess_of_influence,
-    share_within_blocks,
     upper_tail,
 )
 
@@ -40,31 +37,19 @@ def test_a_right_model_is_rejected_at_about_the_level_of_the_test(n, df):
     assert 0.025 < np.mean(np.array(found) < 0.05) < 0.075
 
 
-@pytest.mark.parametrize(("clusters", "treated"), [(12, 6), (40, 1), (40, 5)])
-def test_support_agrees_with_the_sandwich_as_a_quadratic_form(clusters, treated):
-    member = np.arange(clusters).repeat(3)
-    design = np.c_[np.ones(member.size), member < treated]
-    found = least_squares(design, np.random.default_rng(0).normal(size=member.size)).support(member)
-    effects = np.linalg.pinv(design)
-    parts = (np.eye(clusters)[member].T * effects[1]) @ (np.eye(member.size) - design @ effects)
-    roots = np.linalg.eigvalsh(parts @ parts.T)
-    assert found.share[1] == pytest.approx(roots.sum() / (effects[1] @ effects[1]))
-    assert found.df[1] == pytest.approx(roots.sum() ** 2 / (roots @ roots))
+@pytest.mark.parametrize(("groups", "size"), [(2, 20), (6, 8), (30, 6)])
+def test_equal_groups_are_seldom_found_to_scatter_unevenly(groups, size):
+    rng, design = np.random.default_rng(0), np.eye(groups).repeat(size, axis=0)
+    samples = rng.normal(size=(400, groups, size))
+    residuals = (samples - samples.mean(axis=2, keepdims=True)).reshape(400, -1)
+    assert np.mean([Linearisation(design, e).uneven_scatter() < 0.015 for e in residuals]) < 0.05
 
 
-@pytest.mark.parametrize("count", [6, 20])
-def test_the_expected_miss_is_that_of_a_simulated_bayesian_bootstrap(count):
-    rng = np.random.default_rng(0)
-    means = rng.normal(size=(4000, count)) @ rng.dirichlet(np.ones(count), 1000).T
-    low, high = np.quantile(means, [0.025, 0.975], axis=1)
-    expected = Support.of_units(np.array([count])).miss[0]
-    assert np.mean((low > 0) | (high < 0)) == pytest.approx(expected, abs=0.02)
-
-
-def test_the_share_within_blocks_is_a_sum_over_pairs():
-    lags = np.array([abs(i - j) for i, j in itertools.product(range(8), repeat=2)])
-    expected = (0.6**lags).sum() / 8 / (1.6 / 0.4)
-    assert share_within_blocks(np.array([0.6]), 8)[0] == pytest.approx(expected)
+def test_the_bias_of_a_log_odds_is_the_textbooks():
+    p, n = 0.2, 50
+    sd, zeros = np.full(n, np.sqrt(p * (1 - p))), np.zeros(n)
+    linear = Linearisation(np.ones((n, 1)), zeros, sd, Cumulants((1 - 2 * p) / sd, zeros, zeros))
+    assert linear.bias() == pytest.approx((2 * p - 1) / (2 * n * p * (1 - p)))
 
 
 def test_the_upper_tail_is_exact_for_chi_squared():

@@ -1,17 +1,25 @@
 """Axes that hold still while α and the seed move."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wlbviz.charts.marks import Axis
-from wlbviz.inference import Problem, Quantity
+from wlbviz.inference import Problem, Quantity, calibration
 from wlbviz.inference.corrections import reference_posterior
 from wlbviz.stats.summaries.distributions import Distribution
 
 
 def quantity_axis(problem: Problem[Any], name: str) -> Axis:
-    return axis_for(problem.quantities[name], reference_posterior(problem, name))
+    axis = axis_for(problem.quantities[name], reference_posterior(problem, name))
+    if (calibrated := calibration.reference(problem).get(name)) is None:
+        return axis
+    low, high = calibrated.summary.interval
+    least, most = problem.quantities[name].bounds
+    margin = (high - low) / 8
+    low, high = min(axis.low, max(low - margin, least)), max(axis.high, min(high + margin, most))
+    return replace(axis, low=low, high=high)
 
 
 def axis_for(quantity: Quantity, reference: Distribution) -> Axis:

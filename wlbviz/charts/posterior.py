@@ -7,6 +7,8 @@ import numpy as np
 from wlbviz.charts import marks
 from wlbviz.charts.marks import Axis, Chart, Role
 from wlbviz.inference import Problem, Result
+from wlbviz.inference.advice import advised
+from wlbviz.inference.agreement import failures
 from wlbviz.inference.answers import METHODS
 from wlbviz.inference.corrections import reference_posterior
 from wlbviz.inference.draws import pilot_draws
@@ -60,7 +62,7 @@ def posterior_chart(result: Result, name: str, x: Axis) -> Chart:
     if raw:
         heights = frame.heights(raw)
         layers = [frame.bars(heights, "wlb", METHODS["wlb"])]
-    for method in CURVES:
+    for method in (*CURVES, "calibrated") if result.problem.calibration else CURVES:
         found = result.posteriors.get(method, {}).get(name)
         layers.append(
             marks.line(method, *(frame.curve(found) if found else ((), ())), label=METHODS[method])
@@ -68,12 +70,20 @@ def posterior_chart(result: Result, name: str, x: Axis) -> Chart:
 
     if raw is None:
         reading = "The raw draws were not asked for, so there is no histogram."
+        reading += failures(result, *CURVES)
         return Chart("What is the posterior?", reading, frame.x, frame.y, layers, plot="posterior")
     title = "What do the draws say?"
     reading = "No reference answer exists to hold the raw draws against."
     if not (result.asks_for("exact") and result.asks_for("adaptive")):
         reading = "No reference answer was computed to hold the raw draws against."
-    if best := result.best(name):
+    if name in result.posteriors.get("calibrated", {}) and advised(result) == "calibrated":
+        ours, theirs = (np.ptp(result.interval(m, name)) for m in ("calibrated", "wlb"))
+        reading = "Calibration stretches the raw draws, so that their interval covers."
+        if theirs:
+            reading = (
+                f"The calibrated interval is {ours / theirs:.2f} times as wide as the raw draws'."
+            )
+    elif best := result.best(name):
         title = "Do the draws match the posterior?"
         ours, theirs = (_spread(d) for d in (raw, result.posteriors[best][name]))
         reading = (
@@ -82,6 +92,7 @@ def posterior_chart(result: Result, name: str, x: Axis) -> Chart:
             if theirs
             else f"Nearly all of {NAMES[best]} sits on one value."
         )
+    reading += failures(result, *CURVES)
     if (outside := 1 - raw.masses(frame.edges).sum()) > 0.005:
         reading += f" {percent(min(outside, 1))} of the draws lie off the axis."
     if heights.max() > frame.y.high:

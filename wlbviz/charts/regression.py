@@ -8,7 +8,7 @@ import numpy as np
 from wlbviz.charts import marks, sketches
 from wlbviz.charts.marks import Axis, Chart, Observations
 from wlbviz.formulas.model_frame import ModelFrame
-from wlbviz.inference import Result
+from wlbviz.inference import Result, calibration
 from wlbviz.inference.advice import advised
 from wlbviz.inference.answers import METHODS
 from wlbviz.models.cox import kaplan_meier
@@ -165,20 +165,24 @@ def intervals(
     names, use = list(result.quantities), advised(result)
     mle, scales = np.array([(result.mle[name], errors[name]) for name in names]).T
     scales = np.maximum(scales, np.abs(mle) / FARTHEST)
+    reference = calibration.reference(result.problem)
+    for k, name in enumerate(names):
+        if name in reference:
+            scales[k] = max(scales[k], np.abs(reference[name].summary.interval - mle[k]).max() / 3)
     centres, places = mle / scales, -np.arange(len(names), dtype=float)
     low, high = min(centres.min() - 3.5, -1), max(centres.max() + 3.5, 1)
     y = Axis("", places[-1] - 0.6, 0.6, hidden=True)
     crowded = len(names) > MAX_COMPARED
     shown = [use or "wlb"] if crowded else methods
     layers = [marks.line("guide", 0, [y.low, y.high])]
-    roles: tuple[marks.Role, ...] = ("wlb", "sir", "adaptive", "exact")
+    roles: tuple[marks.Role, ...] = ("wlb", "calibrated", "sir", "adaptive", "exact")
     for k, role in enumerate(roles):
         found = result.posteriors.get(role, {}) if role in shown else {}
         ends = np.full((len(names), 3), np.nan)
         for row, name, scale in zip(ends, names, scales, strict=True):
             if name in found:
                 row[:2] = np.array(result.interval(role, name)) / scale
-        lift = 0 if crowded else (1.5 - k) * min(0.18, 0.045 * len(names))
+        lift = 0 if crowded else (2 - k) * min(0.15, 0.04 * len(names))
         heights = np.where(np.isnan(ends), np.nan, (places + lift)[:, None])
         layers.append(marks.line(role, ends.clip(low, high), heights, label=METHODS[role]))
     step, margin = -(-len(names) // MAX_NAMES), 0.7 * (high - low)

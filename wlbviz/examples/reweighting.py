@@ -9,6 +9,7 @@ from wlbviz.charts.sketches import histogram, observations
 from wlbviz.examples.base import Example
 from wlbviz.examples.datasets import dataset
 from wlbviz.inference import Estimate, Result, ResultWarning, warnings
+from wlbviz.inference.agreement import failures
 from wlbviz.inference.answers import METHODS
 from wlbviz.inference.corrections import Weighting
 from wlbviz.stats.arrays import Matrix, Vector
@@ -106,7 +107,7 @@ class Reweighting:
         return Chart(
             "What does the parametric bootstrap give?",
             f"The 95% interval is {ends['reweighted']} when reweighted to the posterior, and "
-            f"{ends['bca']} by BCa.",
+            f"{ends['bca']} by BCa.{failures(result, 'reweighted', 'bca')}",
             x,
             Axis("Density", 0, top or 1.3 * max(c.max() for c in curves.values()) or 1),
             [raw, *(marks.line(r, grid, c, label=METHODS[r]) for r, c in curves.items())],

@@ -53,6 +53,7 @@ STATISTICS = ("mean", "sd", *(f"q{100 * level:g}" for level in LEVELS))
 
 MODEL_BASED = ("exact", "adaptive", "sir", "reweighted", "bca")
 """The answers that take the model as true."""
+EVERY_ANSWER = (*MODEL_BASED, "wlb", "calibrated")
 
 
 @dataclass(frozen=True)

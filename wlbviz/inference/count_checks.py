@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from wlbviz.inference.answers import MODEL_BASED, Objection, ResultWarning
+from wlbviz.inference.answers import EVERY_ANSWER, Objection, ResultWarning
 from wlbviz.inference.problem import Problem
 from wlbviz.stats.goodness_of_fit import DevianceTest
 from wlbviz.words import counted, number
@@ -22,7 +22,7 @@ def lack_of_fit(test: DevianceTest, model: str, remedy: str) -> ResultWarning | 
         f"{counted(test.df, 'degree')} of freedom. If the model were right, fewer than 1 sample in "
         f"{1 / LEVEL:,.0f} would stray so far. To go on, {remedy}."
     )
-    objection = Objection((*MODEL_BASED, "wlb"), fact, remedy)
+    objection = Objection(EVERY_ANSWER, fact, remedy)
     return ResultWarning("model", "The model does not fit", text, objection=objection)
 
 

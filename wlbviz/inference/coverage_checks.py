@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wlbviz.inference.answers import MODEL_BASED, Answers, Objection, ResultWarning
+from wlbviz.inference.answers import EVERY_ANSWER, MODEL_BASED, Answers, Objection, ResultWarning
 from wlbviz.models.families.base import Scarce
 from wlbviz.stats.arrays import Mask, Vector
 from wlbviz.stats.calibration.spread import Spread
@@ -14,9 +14,10 @@ from wlbviz.words import listing, number
 
 WIDER = 1.15
 """A calibrated 95% interval must reach this many times as far as the posterior's to replace it."""
+LOPSIDED = 1.6
+"""One side of an interval over the other."""
 MAX_BIAS = 0.3
 """Standard errors. A flat prior's posterior lies about twice as far off as the fit does."""
-EVERY_ANSWER = (*MODEL_BASED, "wlb", "calibrated")
 
 
 def too_narrow(result: Answers, usual: Spread, bias: Vector | None = None) -> ResultWarning | None:
@@ -32,12 +33,16 @@ def too_narrow(result: Answers, usual: Spread, bias: Vector | None = None) -> Re
     ratios = np.where(
         spread.measured & (reach > 0), spread.reach * spread.errors / (reach + 1e-300), 0
     )
-    worst = _worst(names, ratios, WIDER)
-    biases = np.zeros(1) if bias is None else np.abs(bias) / usual.errors[: bias.size]
+    # An intercept is named only if nothing else is too narrow.
+    others = np.where(intercepts(names), 0, ratios)
+    worst = int(np.argmax(others if others.max() > WIDER else ratios))
+    biases = np.zeros(1)
+    if bias is not None:
+        biases = np.abs(bias) / usual.errors[: bias.size] * ~intercepts(names[: bias.size])
     if ratios[worst] > WIDER:
         fact = _cause(names[worst], spread, usual, worst)
     elif biases.max() > MAX_BIAS:
-        worst = _worst(names, biases, MAX_BIAS)
+        worst = int(biases.argmax())
         fact = (
             f"a sample this small biases {names[worst]} by about {number(biases[worst], 1)} of its "
             "standard error"
@@ -58,10 +63,15 @@ def _reach(result: Answers, name: str, usual: float) -> float:
     return found if found > 1.1 * usual else usual
 
 
-def _worst(names: Sequence[str], scores: Vector, limit: float) -> int:
-    """An intercept is named only if nothing else is over the limit."""
-    others = np.where(intercepts(names)[: scores.size], 0, scores)
-    return int(np.argmax(others if others.max() > limit else scores))
+def is_curved(result: Answers) -> bool:
+    """Whether a posterior is so lopsided that no stretch about the fit could follow it."""
+    for name in list(result.quantities)[: result.problem.model.mle.size]:
+        if best := result.best(name):
+            ends = result.posteriors[best][name].summary.quantiles[::2, None]
+            below, above = np.diff(Bounds([result.quantities[name].bounds]).unconstrain(ends)[:, 0])
+            if max(below, above) > LOPSIDED * min(below, above):
+                return True
+    return False
 
 
 def _cause(name: str, spread: Spread, usual: Spread, k: int) -> str:
@@ -71,9 +81,15 @@ def _cause(name: str, spread: Spread, usual: Spread, k: int) -> str:
         return (
             f"the errors are skewed or heavy-tailed, so a few rows have much of the say in {name}"
         )
-    if (times := spread.errors[k] / usual.errors[k]) > WIDER:
-        return f"the data's scatter makes {name} {number(times, 2)} times as uncertain as the model says"
+    if (times := spread.errors[k] / usual.errors[k]) > spread.reach[k] / usual.reach[k]:
+        return scatter(name, times)
     return f"too few rows bear on {name} to show that they scatter as the model says"
+
+
+def scatter(name: str, times: float) -> str:
+    return (
+        f"the data's scatter makes {name} {number(times, 2)} times as uncertain as the model says"
+    )
 
 
 def dependent(unit: str) -> ResultWarning:
@@ -94,17 +110,24 @@ def unmeasured(names: Sequence[str], lacking: Mask, unit: str) -> ResultWarning 
     grave = lacking & ~intercepts(names)
     which = _named(names, grave if grave.any() else lacking)
     fact = f"no {unit} interval exists for {which}, as the fit leaves no {unit} to spare"
+    if unit == "row":
+        fact = f"{which} rests on rows that show no scatter, or on one row alone"
     remedy = {
         "cluster": "get more clusters, merge rare levels, or fit one mean for each cluster",
         "block": "use shorter blocks, or get a longer series",
     }.get(unit, "get more rows, or merge rare levels")
     objection = Objection(("calibrated",), fact, remedy) if grave.any() else None
     return ResultWarning(
-        "dependence", f"Few {unit}s", f"In these data, {fact}.", objection=objection
+        "dependence",
+        f"Few {unit}s",
+        f"In these data, {fact}. No interval is advised there.",
+        objection=objection,
     )
 
 
-def cluster_terms(names: Sequence[str], lacking: Mask) -> ResultWarning:
+def cluster_terms(names: Sequence[str], lacking: Mask) -> ResultWarning | None:
+    if not lacking.any():
+        return None
     text = (
         f"No interval is advised for {_named(names, lacking)}. The model has a term for each "
         "cluster, and one cluster cannot show its own error."
@@ -112,11 +135,13 @@ def cluster_terms(names: Sequence[str], lacking: Mask) -> ResultWarning:
     return ResultWarning("dependence", "A term for each cluster", text)
 
 
-def unmoved(names: Sequence[str], fixed: Mask) -> ResultWarning | None:
+def unmoved(names: Sequence[str], fixed: Mask, unit: str) -> ResultWarning | None:
     """Outputs of an estimator that are the same in every draw."""
     if not fixed.any():
         return None
     which, remedy = _named(names, fixed), "check that the estimator uses its weights"
+    if unit != "row":
+        remedy += f", or get more {unit}s"
     text = (
         f"Every draw of {which} is the same, so no interval is advised there. Check that the "
         "estimator uses its weights for that output, and that the data are not mostly tied."

@@ -4,12 +4,14 @@ import numpy as np
 
 from wlbviz.errors import InputError
 from wlbviz.formulas.derived import Derived
-from wlbviz.inference.answers import Answers, ResultWarning
-from wlbviz.inference.warnings import NAMES
+from wlbviz.inference.answers import Answers, Objection, ResultWarning
+from wlbviz.inference.warnings import NAMES, raised
 from wlbviz.stats.arrays import Matrix, Vector
 from wlbviz.stats.summaries.distributions import Sample
 from wlbviz.words import listing, percent, quoted
 
+MAX_UNDEFINED = 0.01
+"""A larger share of the draws could move an end of the interval far."""
 _CAUSES = "Look for a logarithm or a root of a negative number, a division by 0, or an overflow."
 
 
@@ -29,24 +31,14 @@ def require_estimates(derived: Derived, mle: Vector) -> None:
 
 
 def check(derived: Derived, result: Answers) -> list[ResultWarning]:
-    found = []
-    for name in derived.trees:
-        shares = [
-            f"{percent(sample.undefined)} of {NAMES[method]}"
-            for method, samples in result.posteriors.items()
-            if isinstance(sample := samples.get(name), Sample)
-            and sample.undefined
-            and result.asks_for(method)
-        ]
-        if shares:
-            text = (
-                f"{name} is undefined in {listing(shares)}. Its figures and plots describe only "
-                f"the other draws, so its interval leaves that chance out. {_CAUSES}"
-            )
-            found.append(ResultWarning("fit", f"{name} is sometimes undefined", text))
+    found = list(raised(*(_undefined(name, result) for name in derived.trees)))
     # A proposal's far points, which have next to no weight, are not draws of the posterior.
     weighted = [weighting.sample for weighting in result.weightings.values()]
     clouds = [each.points[each.weights > 0.1 / each.weights.size] for each in weighted]
+    if set(result.calibrated) == set(result.quantities):
+        clouds.append(
+            np.transpose(list(result.calibrated.values()))[:, : result.problem.model.mle.size]
+        )
     for name, divisor in derived.poles(np.vstack([result.raw.estimates, *clouds])).items():
         text = (
             f"{name} divides by {divisor.title}, which takes both signs among the draws. So it "
@@ -54,3 +46,25 @@ def check(derived: Derived, result: Answers) -> list[ResultWarning]:
         )
         found.append(ResultWarning("fit", f"{name} has no bound", text))
     return found
+
+
+def _undefined(name: str, result: Answers) -> ResultWarning | None:
+    shares = {
+        method: sample.undefined
+        for method, samples in result.posteriors.items()
+        if isinstance(sample := samples.get(name), Sample)
+        and sample.undefined
+        and result.asks_for(method)
+    }
+    if not shares:
+        return None
+    told = listing(f"{percent(share)} of {NAMES[method]}" for method, share in shares.items())
+    text = f"{name} is undefined in {told}. Its figures and plots describe the rest. {_CAUSES}"
+    spoilt = tuple(method for method, share in shares.items() if share > MAX_UNDEFINED)
+    objection = Objection(spoilt, f"{name} is often undefined", "leave it out, or derive another")
+    brief = f"{name} is sometimes undefined"
+    return (
+        ResultWarning("fit", brief, text, None, objection)
+        if spoilt
+        else ResultWarning("method", brief, text)
+    )

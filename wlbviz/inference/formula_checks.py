@@ -6,7 +6,7 @@ from wlbviz.inference.formula_spread import FormulaSpread
 from wlbviz.inference.warnings import raised
 from wlbviz.lazy import lazy
 from wlbviz.models.families.base import Lifetimes, Series
-from wlbviz.stats.calibration.regression import has_cluster_terms
+from wlbviz.stats.calibration.regression import cluster_terms
 
 FEW_ROWS = 10
 """With fewer to spare, counts keep their model's variance unless they plainly scatter more."""
@@ -19,19 +19,18 @@ class FormulaChecks:
         self._spread, self._fitted, self._causes = spread, spread.fitted, causes
 
     def __call__(self, result: Answers) -> list[ResultWarning]:
-        found = [*self._of_model, *self._of_calibrated]
-        if self._fitted.has_likelihood and not any(w.objection for w in self._of_model):
-            found += raised(self._too_narrow(result))
-        if self._fitted.has_likelihood and not any(
-            w.objection and "exact" in w.objection.methods for w in found
-        ):
-            # The posterior stands, so what the calibrated draws lack is of no concern.
-            return [warning for warning in found if warning not in self._of_calibrated]
-        return found
+        found = self._of_model
+        if self._fitted.has_likelihood and not any(warning.objection for warning in found):
+            if (narrow := self._too_narrow(result)) is None:
+                return list(found)  # The posterior stands, whatever the calibrated draws lack.
+            found = (*found, narrow)
+        return [*found, *self._of_calibrated]
 
     def _too_narrow(self, result: Answers) -> ResultWarning | None:
         spread, linear = self._spread, self._spread.linear
-        if any(warning.objection for warning in self._of_calibrated):
+        if not self._fitted.has_maximum or any(w.objection for w in self._of_calibrated):
+            return None
+        if self._fitted.search and coverage_checks.is_curved(result):
             return None
         is_small_table = self._fitted.has_counts and linear.spare < FEW_ROWS
         if is_small_table and linear.dispersion().ratio[0] < coverage_checks.WIDER**2:
@@ -43,7 +42,9 @@ class FormulaChecks:
     def _of_model(self) -> tuple[ResultWarning, ...]:
         fitted, spread = self._fitted, self._spread
         sparse = model_checks.few_outcomes(fitted.outcomes, len(fitted.names) - len(spread.priors))
-        hazards = fitted.hazards and model_checks.drifting_hazards(fitted.names, fitted.hazards())
+        hazards = None
+        if fitted.hazards and fitted.has_maximum:
+            hazards = model_checks.drifting_hazards(fitted.names, fitted.hazards())
         serial = model_checks.serial(spread.serial, of_series=isinstance(fitted.data, Series))
         if not fitted.has_likelihood:
             return raised(serial)
@@ -52,7 +53,7 @@ class FormulaChecks:
         if not fitted.has_maximum or (sparse and not fitted.has_counts):
             return raised(sparse)  # So close a fit leaves residuals that no test here suits.
         # An outlier is judged against equal variance, so it is sought only while that stands.
-        return raised(sparse, serial, hazards or self._misfit() or self._outlying())
+        return raised(sparse, hazards or self._misfit() or self._outlying(), serial)
 
     def _misfit(self) -> ResultWarning | None:
         fitted, linear = self._fitted, self._spread.linear
@@ -75,15 +76,11 @@ class FormulaChecks:
         """Why the calibrated draws cannot be the answer, for some coefficients or for all."""
         fitted, spread = self._fitted, self._spread
         names, lacking, member = fitted.names, ~spread.measured, spread.member
-        if (
-            member is not None
-            and 0 < lacking.sum() < lacking.size
-            and has_cluster_terms(spread.linear, member)
-        ):
-            unmeasured: ResultWarning | None = coverage_checks.cluster_terms(names, lacking)
-        else:
-            unmeasured = coverage_checks.unmeasured(names, lacking, spread.unit)
-        scarce = fitted.scarce and coverage_checks.too_scarce(
-            names, fitted.scarce, spread.unit, member
-        )
-        return raised(unmeasured, scarce)
+        found = []
+        if member is not None and not lacking.all():
+            absorbed = lacking & cluster_terms(spread.linear, member)
+            found.append(coverage_checks.cluster_terms(names, absorbed))
+            lacking = lacking & ~absorbed
+        if fitted.scarce:
+            found.append(coverage_checks.too_scarce(names, fitted.scarce, spread.unit, member))
+        return raised(coverage_checks.unmeasured(names, lacking, spread.unit), *found)

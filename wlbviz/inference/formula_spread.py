@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wlbviz.lazy import lazy
-from wlbviz.models.families.base import Fitted, Lifetimes, Series
+from wlbviz.models.families.base import Fitted, Lifetimes, Responses, Series
 from wlbviz.models.priors import NormalPriors
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.calibration import regression
@@ -49,16 +49,14 @@ class FormulaSpread:
         # Counted rows have lost the order of their observations.
         if self.unit != "row" or isinstance(data, Lifetimes) or linear.counts.max() > 1:
             return None
-        if linear.spare < MIN_ROWS or np.mean(np.diff(linear.residuals) == 0) > 0.5:
+        if linear.spare < MIN_ROWS or _are_repeats(linear.residuals):
             return None
         found = SerialErrors.of(linear.q, linear.residuals)
         if found.score < SUGGESTIVE:
             return None
-        return (
-            found
-            if isinstance(data, Series) or not _by_response(data.observed, data.fitted)
-            else None
-        )
+        if isinstance(data, Responses) and _by_response(data.observed, data.fitted):
+            return None
+        return found
 
     def __call__(self, deviations: Matrix, _: int) -> Spread:
         if self.fitted.has_likelihood:
@@ -88,10 +86,14 @@ class FormulaSpread:
             if fitted.is_binary and not serial:
                 # The mean of a 0 or 1 fixes its variance, which so needs no measuring.
                 spread = replace(spread, df=np.full(spread.df.size, MAX_DF))
-        if (fitted.is_binary and self.member is None) or not fitted.has_maximum:
-            # Near separation the residuals vanish, although the fit is ever less sure.
-            spread = replace(spread, errors=np.maximum(spread.errors, self._model.errors))
-        return spread
+        usual = self._model
+        if (linear.fixes_variance and self.member is None) or not fitted.has_maximum:
+            # Residuals can vanish by chance, or near separation, where the fit is ever less sure.
+            lacking = np.sqrt(np.maximum(1 - (spread.errors / usual.errors) ** 2, 0))
+            root = np.hstack([spread.scaled_root, lacking[:, None] * usual.scaled_root])
+            return replace(spread, errors=np.maximum(spread.errors, usual.errors), root=root)
+        scatters = spread.errors > 1e-6 * usual.errors
+        return replace(spread, measured=spread.measured & (scatters | (not fitted.has_likelihood)))
 
     @lazy
     def _model(self) -> Spread:
@@ -112,10 +114,17 @@ class FormulaSpread:
     @lazy
     def calibrated(self) -> Spread:
         spread, model = self._sandwich, self.fitted.model
+        if self.linear.fixes_variance:
+            # The draws are biased away from the fit as it is from the truth, so they are recentred.
+            spread = replace(spread, shift=-self.bias)
+        elif self.bias.any():
+            # Near a unit root the bias varies with the error, and the truth can lie far beyond.
+            scores = self.bias / spread.errors
+            shift = -self.bias / max(np.abs(scores).max(), 1)
+            lean = np.maximum([scores, -scores], 0) / 3
+            spread = replace(spread, shift=shift, skewness=np.maximum(spread.skewness, lean))
         if not self.priors:
-            return self._unconstrained(
-                replace(spread, shift=-self.bias) if self.bias.any() else spread
-            )
+            return self._unconstrained(spread)
         spread, usual = self._after_priors(spread), self._after_priors(self._model).shift
         assert spread.shift is not None
         # The normal theory is exact for a line. Elsewhere it says only how far to move the mode.
@@ -148,6 +157,14 @@ class FormulaSpread:
             root=spread.scaled_root * slopes[:, None],
             shift=None if spread.shift is None else spread.shift * slopes,
         )
+
+
+def _are_repeats(residuals: Vector) -> bool:
+    """Whether equal rows were put side by side, as when a table of counts is written out."""
+    ties = np.count_nonzero(np.diff(residuals) == 0)
+    if ties < residuals.size / 10:
+        return False
+    return bool(ties > residuals.size / 2 or np.unique(residuals).size == residuals.size - ties)
 
 
 def _by_response(observed: Vector, fitted: Vector) -> bool:

@@ -29,16 +29,19 @@ def check(result: Answers, unit: str, of_model: ResultWarning | None) -> tuple[R
     assert result.spread is not None
     draws = result.raw.estimates
     fixed = np.ptp(draws, axis=0) <= 1e-12 * np.abs(draws).max(axis=0)
-    unmoved, boundary = coverage_checks.unmoved(names, fixed), _boundary(result)
+    unmoved, boundary = coverage_checks.unmoved(names, fixed, unit), _boundary(result)
     unmeasured = coverage_checks.unmeasured(names, ~result.spread.measured & ~fixed, unit)
     if not problem.has_density:
         return raised(unmoved, boundary, unmeasured)
     doubt = coverage_checks.dependent(unit) if unit != "row" else of_model
     can_calibrate = not any(w.objection for w in raised(unmoved, boundary, unmeasured))
+    can_calibrate &= not coverage_checks.is_curved(result)
     if doubt is None and can_calibrate and (usual := _usual(problem.model)):
         doubt = coverage_checks.too_narrow(result, usual)
     # The corrections never use the estimator, so a posterior that stands is none the worse for it.
-    return raised(doubt, unmoved, boundary, unmeasured) if doubt else raised(boundary)
+    if doubt is None:
+        return raised(unmoved and replace(unmoved, subject="wlb", objection=None), boundary)
+    return raised(doubt, unmoved, boundary, unmeasured)
 
 
 def _boundary(result: Answers) -> ResultWarning | None:
@@ -49,7 +52,7 @@ def _boundary(result: Answers) -> ResultWarning | None:
         return found[0]
     remedy = "widen the bounds, or fix that parameter at its bound"
     objection = Objection(("calibrated",), "many draws lie on a bound", remedy)
-    return replace(found[0], objection=objection)
+    return replace(found[0], subject="calibrated", objection=objection)
 
 
 def _usual(model: FunctionModel) -> Spread | None:

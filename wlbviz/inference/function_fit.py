@@ -53,7 +53,9 @@ class FunctionFit:
         limits = zip(model.names, model.bounds.limits, strict=True)
         has_density = bool(model.likelihood or model.posterior)
         in_order = not any(map(_is_sort_key, _columns(model.data, model.n)))
-        self._spread = FunctionSpread(model, self._member, self._block, in_order=in_order)
+        self._spread: FunctionSpread = FunctionSpread(
+            model, self._member, self._block, in_order=in_order
+        )
         self.problem: Problem[FunctionModel] = Problem(
             model,
             {name: Quantity(name, name, bounds) for name, bounds in limits},

@@ -49,7 +49,8 @@ class FunctionSpread:
             if self._in_order and fits >= 100 and self._are_alike(runs, spread):
                 wider = self._by_runs(runs, raw)
                 errors = np.maximum(wider.errors, spread.errors)
-                spread = replace(wider, errors=errors, measured=spread.measured, is_serial=True)
+                df = np.minimum(wider.df, spread.df)
+                spread = replace(spread, errors=errors, df=df, is_serial=True)
         # Rounding alone can move an estimate that ignores its weights.
         moves = np.ptp(deviations, axis=0) > 1e-12 * np.abs(self._centre)
         return replace(spread, measured=spread.measured & moves)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wlbviz.inference.answers import MODEL_BASED, Objection, ResultWarning
-from wlbviz.inference.coverage_checks import EVERY_ANSWER, intercepts
+from wlbviz.inference.answers import EVERY_ANSWER, MODEL_BASED, Objection, ResultWarning
+from wlbviz.inference.coverage_checks import intercepts, scatter
 from wlbviz.models.proportional_hazards import ProportionalHazardsTest
 from wlbviz.stats.arrays import Vector
 from wlbviz.stats.calibration.serial import SerialErrors
@@ -17,10 +17,10 @@ MATERIAL = 1.2
 """A true variance this many times the model's makes a 95% interval miss 7.4% of the time."""
 LEVEL = 0.015
 """Of each test of the model. They only name a fault: intervals do not wait for them to cover."""
-MIN_DRIFT = 0.1
-"""A hazard ratio that moves by less than about 10% in the course of follow-up counts as steady."""
 MIN_OUTCOMES = 2
 """Events, or the rarer of two outcomes, for each coefficient."""
+MIN_DRIFT = 0.1
+"""A hazard ratio that moves by less than about 10% in the course of follow-up counts as steady."""
 
 
 def misfit(
@@ -28,7 +28,7 @@ def misfit(
 ) -> ResultWarning | None:
     """Scatter that makes the posterior too narrow or, `either_way`, too wide."""
     # An intercept's variance seldom moves, so it is not counted among the chances taken.
-    level = LEVEL / max(np.count_nonzero(~intercepts(names)), 1)
+    level = LEVEL / max(int(np.sum(~intercepts(names))), 1)
     narrow = (sandwich.ratio > MATERIAL) & (sandwich.p_value < 2 * level)
     wide = (sandwich.ratio < 1 / MATERIAL) & (1 - sandwich.p_value < level / 2) & either_way
     if not (narrow | wide).any():
@@ -36,9 +36,7 @@ def misfit(
     worst = int(
         np.argmax(sandwich.ratio * narrow if narrow.any() else wide / (sandwich.ratio + 1e-300))
     )
-    times = number(np.sqrt(sandwich.ratio[worst]), 2)
-    fact = f"the data's scatter makes {names[worst]} {times} times as uncertain as the model says"
-    return _wrong_model(fact, causes)
+    return _wrong_model(scatter(names[worst], np.sqrt(sandwich.ratio[worst])), causes)
 
 
 def overdispersion(dispersion: VarianceRatioTest) -> ResultWarning | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wlbviz.inference.answers import Objection, ResultWarning
+from wlbviz.inference.answers import EVERY_ANSWER, Objection, ResultWarning
 from wlbviz.stats.optimize.restarts import EQUAL, Peak, Search
 from wlbviz.stats.optimize.ridges import NEGLIGIBLE_RIDGE, Ridge
 from wlbviz.words import listing, number
@@ -13,16 +13,18 @@ def improper(ridges: Sequence[Ridge], names: Sequence[str]) -> list[ResultWarnin
         return []
     loose = listing(names[ridge.parameter] for ridge in ridges)
     depth = min(ridge.depth for ridge in ridges)
+    brief = "The posterior may be improper"
     text = (
         f"The likelihood levels off far out in {loose}, {_gap(-depth)} the peak, so under a flat "
-        "prior the posterior may be improper. The corrections then describe at best the region "
-        "around the fit. A normal prior cures that."
+        "prior the posterior may be improper. "
     )
+    if depth >= NEGLIGIBLE_RIDGE:
+        text += "The data all but rule that region out, and the answers leave it aside."
+        return [ResultWarning("method", brief, text)]
     # A sampler that stays near the peak only by luck must not be what earns the advice.
     fact = f"the posterior appears to be improper in {loose}"
-    objection = Objection(("adaptive", "sir"), fact, "set normal priors there")
-    brief, is_near = "The posterior may be improper", depth < NEGLIGIBLE_RIDGE
-    return [ResultWarning("posterior", brief, text, objection=objection if is_near else None)]
+    objection = Objection(("adaptive", "sir", "calibrated"), fact, "set normal priors there")
+    return [ResultWarning("posterior", brief, f"{text}A normal prior cures that.", None, objection)]
 
 
 def rivals(
@@ -34,10 +36,11 @@ def rivals(
     measure = "posterior density" if has_priors else "likelihood"
     text = (
         f"Other start values lead to a different fit, {gap} this one in {measure}: "
-        f"{_place(search.rival, names)}. The intervals may describe this peak alone, and so be "
-        "too narrow. Check which fit makes sense."
+        f"{_place(search.rival, names)}. An interval about one peak would leave out the other."
     )
-    return [ResultWarning("fit", "Starts disagree", text)]
+    remedy = "decide which makes sense, and rule the other out by priors or bounds"
+    objection = Objection(EVERY_ANSWER, "two different fits suit the data about as well", remedy)
+    return [ResultWarning("fit", "Starts disagree", text, objection=objection)]
 
 
 def notes(search: Search | None, names: Sequence[str]) -> list[str]:

@@ -34,10 +34,11 @@ def decide(result: Answers) -> Verdict | None:
     if against_model:
         why = f"The {draws} draws allow for what the posterior does not: {against_model.fact}."
         return _advice(result, method, why)
-    if method == "wlb":
+    if result.spread is None:
         why = "There is no posterior to correct the raw draws to"
         return _endorsement(result, method, why, "they pass their checks")
-    why = "There is no posterior, so the raw draws are stretched to suit the sample"
+    allowance = "rows that are alike in their order" if result.spread.is_serial else "the sample"
+    why = f"There is no posterior, so the raw draws are stretched to allow for {allowance}"
     return _endorsement(result, method, why, "they pass their checks")
 
 

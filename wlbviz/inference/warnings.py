@@ -211,17 +211,17 @@ def _missing(result: Answers) -> ResultWarning | None:
 
 
 def _unchecked(result: Answers) -> ResultWarning | None:
-    """Quadrature is expected of up to two parameters; a shape that defeats it defeats sampling."""
+    """Quadrature is expected of up to two parameters."""
     problem = result.problem
     if not result.asks_for("exact"):
         return None
     if problem.exact or problem.exact_posterior is None or problem.model.mle.size > 2:
         return None
     return ResultWarning(
-        "posterior",
+        "method",
         "No true posterior",
         "The posterior is too narrow or too long-tailed to integrate accurately, so the true "
-        "posterior is left out. Nothing checks the corrections, which may miss its tails.",
+        "posterior is left out. The corrections have only their own checks.",
     )
 
 

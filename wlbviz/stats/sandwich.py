@@ -123,7 +123,10 @@ class Linearisation:
         if explained <= (UNEVEN * mean) ** 2 * (root @ root):
             return 1.0
         has_intercept = np.sum((self.counts @ self.q) ** 2) > 0.999 * self.counts.sum()
-        return float(chdtrc(max(p - has_intercept, 1), root @ root * explained / (rest @ rest)))
+        # Residuals that share a fitted value have sizes that are alike by chance.
+        shared = 1 + np.average(1 / self.free[seen] - 1, weights=root**2)
+        statistic = root @ root * explained / (rest @ rest) / shared
+        return float(chdtrc(max(p - has_intercept, 1), statistic))
 
     def sandwich(self) -> VarianceRatioTest:
         """For each coefficient. It is the score test of Breusch and Pagan (1979), aimed there."""

@@ -60,7 +60,7 @@ class QuantileFamily(Family):
                 lambda: rows_bearing(design, rows.counts) * min(tau, 1 - tau),
                 "get more rows or merge rare levels"
                 + ", or fit a less extreme quantile" * (tau != 0.5),
-                for_each=1,
+                for_each=1.5,
                 in_all=2 + design.shape[1],
             ),
         )

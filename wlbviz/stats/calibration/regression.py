@@ -8,14 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from wlbviz.stats.arrays import Matrix, Vector, tiles
+from wlbviz.stats.arrays import Mask, Matrix, Vector, tiles
 from wlbviz.stats.calibration.serial import SerialErrors, between_blocks
 from wlbviz.stats.calibration.spread import (
     TINY,
     Spread,
-    by_side,
     heavy_df,
-    kurtosis_of,
     skewness_of_sum,
 )
 from wlbviz.stats.linalg import qr_r, squared_norms
@@ -52,8 +50,8 @@ def _row_df(linear: Linearisation, lift: Vector, direction: Vector) -> float:
     rows = linear.q[top] * adjusted[top, None]
     pairs = (rows @ rows.T) ** 2
     squares = counts @ parts**2 + counts[top] @ pairs @ counts[top] - counts[top] @ np.diag(pairs)
-    pooled = max(1 - counts @ parts, 0)
-    return float(1 / (squares + pooled**2 / max(counts @ linear.free, 1)))
+    pooled = max(1 - float(counts @ parts), 0)
+    return float(1 / (squares + pooled**2 / max(linear.spare, 1)))
 
 
 def _skewness(linear: Linearisation, lift: Vector, pulls: Matrix) -> Matrix:
@@ -62,7 +60,7 @@ def _skewness(linear: Linearisation, lift: Vector, pulls: Matrix) -> Matrix:
     of_errors = skewness_of_sum(errors, counts) * np.sqrt(counts.sum())
     pooled = of_errors * skewness_of_sum(linear.q @ linear.directions.T, counts)
     agreed = np.clip(skewness_of_sum(pulls, counts), np.minimum(pooled, 0), np.maximum(pooled, 0))
-    return by_side(agreed, pulls, kurtosis_of(errors, counts), counts)
+    return np.maximum([-agreed, agreed], 0)
 
 
 def by_cluster(linear: Linearisation, member: Vector, *, in_order: bool = False) -> Spread:
@@ -78,11 +76,12 @@ def by_cluster(linear: Linearisation, member: Vector, *, in_order: bool = False)
     return replace(spread, errors=spread.errors * factor, df=np.minimum(spread.df, most))
 
 
-def has_cluster_terms(linear: Linearisation, member: Vector) -> bool:
-    """Whether the model gives each cluster a level of its own."""
+def cluster_terms(linear: Linearisation, member: Vector) -> Mask:
+    """The coefficients that stand for the clusters, if the model gives each a level of its own."""
     totals = _totals(member, linear.q, linear.counts * linear.sd)
     sizes = np.bincount(member, linear.counts * linear.sd**2)
-    return bool(np.all(squared_norms(totals) >= 0.999 * sizes))
+    has_levels = np.all(squared_norms(totals) >= 0.999 * sizes)
+    return has_levels & (squared_norms(linear.directions @ totals.T) > 1e-8 * sizes.mean())
 
 
 def _totals(member: Vector, rows: Matrix, factor: Vector) -> Matrix:

@@ -28,7 +28,9 @@ class SerialErrors:
         """`q` has the design's columns, made orthonormal."""
         n, observed = residuals.size, float(lag_correlation(residuals[:, None])[0])
         rho = observed - _expected_correlation(q, 0)
-        score = rho * np.sqrt(n - q.shape[1])
+        # Two wild rows that happen to be neighbours are no sign of dependence.
+        error = np.linalg.norm(residuals[1:] * residuals[:-1]) / (residuals @ residuals + TINY)
+        score = rho / max(float(error), (n - q.shape[1]) ** -0.5)
         for _ in range(4 * (score > 1)):
             rho = min(rho, (n - 1) / (n + 1))
             rho += observed - _expected_correlation(q, rho)
@@ -68,7 +70,7 @@ def lag_correlation(series: Matrix) -> Vector:
 
 
 def between_blocks(pulls: Matrix) -> tuple[Vector, Vector]:
-    """What dependence between neighbouring blocks does to a standard error, and the df it leaves."""
+    """How far the likeness of neighbouring blocks widens an error, and the df that it leaves."""
     count, found = len(pulls), lag_correlation(pulls - pulls.mean(axis=0))
     rho = np.clip(found + (1 + 3 * found) / count, 0, max(count - 2, 0) / (count + 2))
     return np.sqrt((1 + rho) / (1 - rho)), count * (1 - rho) / (1 + rho)

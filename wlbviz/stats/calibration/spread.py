@@ -14,8 +14,6 @@ LEAN = 0.4
 
 A sample from a skewed population understates its skewness, most of all when it also lacks the tail.
 """
-SPARSE = 9
-"""The kurtosis of an exponential, and of a product of two normals."""
 MAX_LEAN = 3
 """Standard errors, beyond which the long side is lengthened no further."""
 
@@ -86,21 +84,6 @@ def heavy_df(pulls: Matrix, counts: Vector | None = None) -> Vector:
     counts = np.ones(len(pulls)) if counts is None else counts
     found = 2 * (counts @ squares) ** 2 / (counts @ squares**2 + TINY)
     return np.where(squares.any(axis=0), found, MAX_DF)
-
-
-def by_side(skewness: Vector, pulls: Matrix, kurtosis: Vector, counts: Vector) -> Matrix:
-    """A sum's skewness, below and above.
-
-    Where a few values hold all the variance, as revenue from few buyers does, a heavy one on one
-    side can hide that the other side is skewed too.
-    """
-    sparseness = 1 - SPARSE / np.maximum(kurtosis, SPARSE)
-    own = [skewness_of_sum(np.maximum(sign * pulls, 0), counts) for sign in (-1, 1)]
-    return np.maximum([-skewness, skewness], sparseness * np.array(own) / 2)
-
-
-def kurtosis_of(values: Matrix, counts: Vector) -> Vector:
-    return 2 * counts.sum() / heavy_df(values, counts)
 
 
 def skewness_of_sum(pulls: Matrix, counts: Vector | None = None) -> Vector:

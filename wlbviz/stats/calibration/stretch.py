@@ -20,6 +20,10 @@ def standard_errors(deviations: Matrix) -> Vector:
 
 def stretched(deviations: Matrix, spread: Spread, rng: np.random.Generator) -> Matrix:
     """The draws' `deviations` from the fit (m × p), with that spread. They keep their shape."""
+    if spread.root is not None:
+        # No weight moves a fit off a row that it passes through. This gives the map a foothold.
+        noise = rng.standard_normal((len(deviations), spread.root.shape[1]))
+        deviations = deviations + 1e-4 * noise @ spread.scaled_root.T
     mean, root = _mean_and_root(deviations)
     if spread.shift is not None:
         deviations = deviations - mean
@@ -29,7 +33,7 @@ def stretched(deviations: Matrix, spread: Spread, rng: np.random.Generator) -> M
     errors = np.linalg.norm(root, axis=0)
     scores = deviations / np.where(errors > 0, errors, 1)
     scores *= _t_factors(scores, spread.df, rng)
-    skewness = np.where(scores < 0, *spread.skewness)
+    skewness = np.where(scores < 0, spread.skewness[0], spread.skewness[1])
     scores *= 1 + LEAN * skewness * np.minimum(np.abs(scores), MAX_LEAN)
     return scores * spread.errors + (0 if spread.shift is None else spread.shift)
 

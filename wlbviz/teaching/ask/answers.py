@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wlbviz.charts import Chart, Layer, marks
-from wlbviz.charts.sketches import MAX_WEIGHTS, thinned
+from wlbviz.charts.sketches import MAX_WEIGHTS, sampled
 from wlbviz.errors import InputError
 from wlbviz.stats.arrays import Mask, Matrix, Vector
 from wlbviz.stats.summaries.leaning import leaning
@@ -138,7 +138,7 @@ def _shown(subject: Subject, weights: Vector) -> Vector:
         return used
     known = used[~np.isnan(weights[used])]
     order = known[np.argsort(weights[known])]
-    return np.union1d(np.r_[order[:10], order[-40:]], known[thinned(known.size, MAX_WEIGHTS - 50)])
+    return np.union1d(np.r_[order[:10], order[-40:]], known[sampled(known.size, MAX_WEIGHTS - 50)])
 
 
 def _marked(subject: Subject, chart: Chart, selection: Selection, found: _Found) -> Chart:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from wlbviz.inference.agreement import failures
 from wlbviz.inference.answers import METHODS
 from wlbviz.models.penalised import Penalised
 from wlbviz.stats.arrays import Vector
@@ -99,7 +100,8 @@ def probabilities(subject: Subject, chosen: Range) -> str:
             share = float(found[name].masses(np.array([chosen.low, chosen.high]))[0].clip(0, 1))
             text = _share(share, found[name].mass_error(chosen.low, chosen.high))
             parts.append(f"{METHODS[method]} {text}".replace(" ", "\u00a0"))
-    return " · ".join(parts) + ". After ± is the Monte Carlo error." * any("±" in p for p in parts)
+    errors = ". After ± is the Monte Carlo error." * any("±" in part for part in parts)
+    return " · ".join(parts) + errors + failures(subject.result, *subject.result.posteriors)
 
 
 def _share(share: float, error: float) -> str:

@@ -20,7 +20,7 @@ from wlbviz.examples.thesis.spectrum.spectra import (
     spectrum,
 )
 from wlbviz.inference import Estimate, Problem, Quantity, Result, ResultWarning
-from wlbviz.inference.answers import MODEL_BASED, Objection
+from wlbviz.inference.answers import EVERY_ANSWER, Objection
 from wlbviz.inference.problem import with_moments
 from wlbviz.models.linear import Autoregression
 from wlbviz.stats.arrays import Matrix, Vector
@@ -137,7 +137,7 @@ class Spectrum(BootstrapExample[Autoregression]):
             )
             fact = "the series is seasonal and the model is not"
             remedy = "blocks close only part of the gap, so try a model with a seasonal lag"
-            objection = Objection((*MODEL_BASED, "wlb"), fact, remedy)
+            objection = Objection(EVERY_ANSWER, fact, remedy)
             found.append(ResultWarning("model", "The model is wrong", text, objection=objection))
         if (share := self._explosive(result).value) >= 0.005:
             text = (
