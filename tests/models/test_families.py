@@ -21,7 +21,9 @@ class AboveMedian(Family):
         above = (y > np.median(y)).astype(float)
         model = Logistic(regression.design.matrix, above)
         data = regression.responses(model, "Above", above, lambda eta: 1 / (1 + np.exp(-eta)))
-        return regression.fitted(model, data, lambda: _moments(above, 1, data.fitted))
+        return regression.fitted(
+            model, data, lambda: _moments(above, 1, data.fitted), is_binary=True
+        )
 
 
 def test_one_family_object_is_a_whole_family(monkeypatch, capsys):

@@ -193,11 +193,11 @@ def test_the_draws_of_one_chunk_are_fitted_side_by_side(pools):
     assert len(seen) == 4
 
 
-def test_large_data_go_once_to_each_worker_and_again_to_a_new_one():
+def test_large_data_go_to_each_worker_once_for_the_draws_once_for_the_jackknife_and_again_to_a_new_one():
     data = np.arange(20_000.0)
     expected = text(wlb(lambda x, w: w @ x, data, draws=60))
     # Each of the four tasks in flight may reach the new worker before the data do.
-    for forget_at, copies in ((None, [2]), (6, [3, 4, 5, 6])):
+    for forget_at, copies in ((None, [4]), (6, [5, 6, 7, 8])):
         executor = Recording(forget_at)
         assert text(wlb(lambda x, w: w @ x, data, draws=60, executor=executor)) == expected
         assert np.count_nonzero(executor.parcels) in copies

@@ -81,7 +81,7 @@ def posterior_chart(result: Result, name: str, x: Axis) -> Chart:
         reading = "Calibration stretches the raw draws, so that their interval covers."
         if theirs:
             reading = (
-                f"The calibrated interval is {ours / theirs:.2f} times as wide as the raw draws'."
+                f"The calibrated interval is {ours / theirs:.2f} times as wide as the raw one."
             )
     elif best := result.best(name):
         title = "Do the draws match the posterior?"

@@ -60,7 +60,7 @@ class FunctionSpread:
 
     def _are_alike(self, runs: int, spread: Spread) -> bool:
         if self._of_runs is None:
-            self._of_runs = jackknife.pulls(self._deviation, self._runs(runs), 0.5)
+            self._of_runs = jackknife.pulls(self._deviation, self._runs(runs), 0.5)[0]
         return jackknife.are_alike(self._of_runs, np.where(spread.measured, spread.errors, 1e100))
 
     def _by_runs(self, count: int, raw: Vector | None) -> Spread:

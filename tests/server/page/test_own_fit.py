@@ -253,7 +253,7 @@ def test_a_tick_never_turns_numbers_with_a_typing_error_into_levels():
 
 def test_methods_chosen_earlier_do_not_block_a_family_without_them(trial):
     trial.ask(family="quantile", settings={"methods": "adaptive", "draws": "100"})
-    assert list(trial.desk.example.run().posteriors) == ["wlb"]
+    assert list(trial.desk.example.run().posteriors) == ["wlb", "calibrated"]
 
 
 def copied(visitor, folder):

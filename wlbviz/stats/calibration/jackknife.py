@@ -26,13 +26,16 @@ SLIGHT = 1e-6
 """The weight of a unit that is left out, for an estimator that refuses a weight of 0."""
 
 
-def pulls(deviation: Deviation, member: Vector, weight: float) -> Matrix:
-    """What each unit adds to the estimate (units × p), as seen by giving it this weight."""
+def pulls(deviation: Deviation, member: Vector, *weights: float) -> Matrix:
+    """What each unit adds to the estimate (weights × units × p), as seen by giving it each."""
 
-    def job(start: int, stop: int) -> list[Vector]:
-        return [deviation(np.where(member == unit, weight, 1.0)) for unit in range(start, stop)]
+    def job(start: int, stop: int) -> list[list[Vector]]:
+        return [
+            [deviation(np.where(member == unit, weight, 1.0)) / (weight - 1) for weight in weights]
+            for unit in range(start, stop)
+        ]
 
-    return np.array(distribute(job, int(member.max()) + 1, "Calibrating")) / (weight - 1)
+    return np.swapaxes(distribute(job, int(member.max()) + 1, "Calibrating"), 0, 1)
 
 
 def merged(member: Vector, most: int) -> Vector:
@@ -51,7 +54,7 @@ class Jackknife:
     @classmethod
     def of(cls, deviation: Deviation, member: Vector) -> "Jackknife":
         works = any(np.isfinite(deviation(1.0 * (member != unit))).all() for unit in (0, 1))
-        return cls(pulls(deviation, member, 0 if works else SLIGHT), pulls(deviation, member, 0.5))
+        return cls(*pulls(deviation, member, 0 if works else SLIGHT, 0.5))
 
     @property
     def _centred(self) -> Matrix:
