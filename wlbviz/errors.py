@@ -1,4 +1,7 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and its kind that asks a question."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 
 class InputError(ValueError):
@@ -13,6 +16,33 @@ class InputError(ValueError):
     ...     print(error)
     draws must be ...
     """
+
+
+class Choice(NamedTuple):
+    """One way to settle a doubt."""
+
+    label: str
+    """A few words, for a button."""
+    options: Mapping[str, Any]
+    """Arguments of `wlb`, where `model` is the formula. Lists and dicts add to those given."""
+
+    def applied_to(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        found = dict(given)
+        for name, value in self.options.items():
+            if isinstance(value, Mapping):
+                value = {**(given.get(name) or {}), **value}
+            elif isinstance(value, list):
+                value = [*(given.get(name) or ()), *value]
+            found[name] = value
+        return found
+
+
+class DoubtError(InputError):
+    """Input with two readings that give different figures. The message names the way through."""
+
+    def __init__(self, message: str, choices: Iterable[Choice] = ()) -> None:
+        super().__init__(message)
+        self.choices = tuple(choices)
 
 
 def describe_error(error: BaseException) -> str:

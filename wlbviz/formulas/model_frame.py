@@ -226,7 +226,7 @@ class ModelFrame:
     def mind_declared_order(self, node: Node, levels: Sequence[str], baseline: str) -> None:
         """Warn if the default baseline is not the one that R or patsy would take from the data."""
         name = str(self.columns[node.text].name) if node.kind == "name" else ""
-        declared = self._table.first_levels.get(name)
+        declared = next(iter(self._table.orders.get(name, ())), None)
         if declared in levels and declared != baseline:
             self.cautions[f"The baseline of {name} is {baseline}"] = (
                 f"{quoted(name)} declares {quoted(declared)} as its first level, but levels are "

@@ -35,6 +35,8 @@ class Contents:
     remarks: Sequence[Remark] = ()
     labels: Sequence[Sequence[Cell]] = field(default_factory=list)
     """Names of the rows that are no column, as a data frame's index is."""
+    weights: str | None = None
+    """The column that the source declares to hold case weights."""
 
 
 @dataclass(frozen=True)

@@ -65,8 +65,10 @@ class Column:
     """Those cells that are numbers, whatever the fault. None for a column of labels."""
     labels: "Column | None" = None
     """The other reading of numbers that are mixed with words."""
-    first: str | None = None
-    """The level that the source declares to be first."""
+    order: tuple[str, ...] = ()
+    """The levels in the order that the source declares, if it does."""
+    codes: np.ndarray | None = None
+    """The numbers that the source keeps behind these labels."""
 
 
 def shown_mark(cells: Sequence[Cell]) -> str | None:

@@ -72,8 +72,7 @@ def _column(name: str, series: pd.Series, rows: Sequence[int], rules: Rules) -> 
         levels = [level if not rules.is_listed(level) else "" for level in levels]
         values = np.array([*(level or np.nan for level in levels), np.nan], dtype=object)
         codes = series.cat.codes.to_numpy()
-        first = next((levels[k] for k in np.unique(codes) if k >= 0 and levels[k]), None)
-        return Column(values[codes], first=first)
+        return Column(values[codes], order=tuple(dict.fromkeys(filter(None, levels))))
     if series.dtype.kind in "biuf":
         values = _cells(series)
         if not (abs(values) >= (np.inf if series.dtype.kind == "f" else 2**53)).any():

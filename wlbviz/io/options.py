@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
 from wlbviz.errors import InputError
 from wlbviz.io.decoding import check_encoding
+from wlbviz.io.limits import MAX_ROWS
 from wlbviz.io.numerals import MARK_NAMES, tidy
 from wlbviz.words import quoted
+
+DATE_ORDERS = ("dmy", "mdy")
 
 
 @dataclass(frozen=True)
@@ -22,10 +25,32 @@ class Reading:
     """The codes for a missing value. An empty cell is always missing."""
     decimal: str | None = None
     encoding: str | None = None
+    drop_rows: tuple[int, ...] | None = None
+    """Rows to leave out, by the file's own numbers."""
+    keep_rows: tuple[int, ...] | None = None
+    """Rows that are data, whatever they look like."""
+    as_is: tuple[str, ...] | None = None
+    """Values that mean what they say: no code for a missing value, and no slip for another label."""
+    same: Mapping[str, str] | None = None
+    """Labels that are other spellings, each with the label that it stands for."""
+    years_from: int | None = None
+    """The first of the hundred years that two digits can stand for."""
+    date_order: str | None = None
+    """"dmy" or "mdy", for dates that could be either."""
 
     @classmethod
     def checked(
-        cls, sheet: Any = None, missing: Any = None, decimal: Any = None, encoding: Any = None
+        cls,
+        sheet: Any = None,
+        missing: Any = None,
+        decimal: Any = None,
+        encoding: Any = None,
+        drop_rows: Any = None,
+        keep_rows: Any = None,
+        as_is: Any = None,
+        same: Any = None,
+        years_from: Any = None,
+        date_order: Any = None,
     ) -> "Reading":
         """From options as they are typed, in Python, on the command line or in a form."""
         for name, value in (("decimal", decimal), ("encoding", encoding)):
@@ -40,12 +65,82 @@ class Reading:
         elif not isinstance(sheet, str | None):
             raise InputError(f"sheet must be a name or a number, not {type(sheet).__name__}.")
         codes = None if missing is None else _codes(missing, decimal)
-        return cls(None if sheet == "" else sheet, codes, decimal or None, encoding or None)
+        drop, keep = _rows("drop_rows", drop_rows), _rows("keep_rows", keep_rows)
+        if both := sorted(set(drop) & set(keep)):
+            raise InputError(f"Row {both[0]} is both dropped and kept. Choose one.")
+        if date_order not in (None, "", *DATE_ORDERS):
+            raise InputError(f"The date order must be “dmy” or “mdy”, not {quoted(date_order)}.")
+        return cls(
+            None if sheet == "" else sheet,
+            codes,
+            decimal or None,
+            encoding or None,
+            drop or None,
+            keep or None,
+            _values(as_is) or None,
+            _spellings(same) or None,
+            _year(years_from),
+            date_order or None,
+        )
 
     def given(self) -> dict[str, Any]:
         """The options that are set, as arguments of `wlb`."""
         options = {name: value for name, value in vars(self).items() if value is not None}
         return {name: list(v) if isinstance(v, tuple) else v for name, v in options.items()}
+
+
+OPTIONS = tuple(field.name for field in fields(Reading))
+OF_FILES = ("sheet", "decimal", "encoding")
+"""The options that have no meaning for a data frame."""
+
+
+def _items(given: Any, separator: str) -> list[Any]:
+    """A list, or one value, or text that holds several."""
+    if isinstance(given, str):
+        return [part.strip() for part in re.split(separator, given) if part.strip()]
+    return [] if given is None else list(given) if isinstance(given, Iterable) else [given]
+
+
+def _rows(name: str, given: Any) -> tuple[int, ...]:
+    found: set[int] = set()
+    for item in _items(given, r"[,;\s]"):
+        match = re.fullmatch(r"([1-9]\d{0,6})(?:[-–]([1-9]\d{0,6}))?", str(item))
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
+        if not 0 <= last - first <= MAX_ROWS or len(found) > MAX_ROWS:
+            raise InputError(
+                f"{name} takes row numbers from 1, such as 6, 11 or 20-25, not {quoted(item)}."
+            )
+        found.update(range(first, last + 1))
+    return tuple(sorted(found))
+
+
+def _values(given: Any) -> tuple[str, ...]:
+    values = _items(given, ";")
+    if not all(isinstance(value, str | Real) for value in values):
+        raise InputError('as_is must be a value or a list of values, such as ["NA", 999].')
+    return tuple(sorted(set(map(tidy, values))))
+
+
+def _spellings(given: Any) -> dict[str, str]:
+    pairs = (
+        given.items()
+        if isinstance(given, Mapping)
+        else (str(p).split("=", 1) for p in _items(given, ";"))
+    )
+    found = [[tidy(str(label)) for label in pair] for pair in pairs]
+    if not all(len(pair) == 2 and all(pair) for pair in found):
+        raise InputError(
+            "same pairs a spelling with the label that it stands for, as in Nrth=North."
+        )
+    return {spelling: label for spelling, label in found}
+
+
+def _year(given: Any) -> int | None:
+    if given is None or given == "":
+        return None
+    if not re.fullmatch(r"1[7-9]\d\d|2[01]\d\d", str(given).strip()):
+        raise InputError(f"years_from must be a year from 1700 to 2199, not {quoted(given)}.")
+    return int(given)
 
 
 def _is_decimal(text: str, decimal: str | None) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from wlbviz.errors import Choice
 from wlbviz.io.numerals import Cell, tidy
 from wlbviz.words import listing, quoted
 
@@ -13,9 +14,11 @@ class Remark(NamedTuple):
     column: str | None = None
     """None if it is about the whole table."""
     doubt: str = ""
-    """A few words, if the reading may be wrong: the remark is then a warning, and not a note."""
+    """A few words, if the reading may be wrong. A model that it concerns is then refused."""
     on_missing: bool = False
     """Whether it says why cells are missing."""
+    choices: tuple[Choice, ...] = ()
+    """The ways to settle the doubt."""
 
 
 class LeftOut(NamedTuple):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wlbviz.errors import InputError
+from wlbviz.errors import DoubtError, InputError
 from wlbviz.io.assembly import Contents, assemble
 from wlbviz.io.columns import Column
 from wlbviz.io.frames import as_frame, from_frame
@@ -20,7 +20,9 @@ from wlbviz.io.options import Reading
 from wlbviz.io.remarks import LeftOut, Remark, left_out_notes
 from wlbviz.words import counted, quoted
 
-_STORED = ("how", "faults", "header", "row_names", "first_levels", "sheets", "sheet")
+_STORED = ("how", "faults", "header", "row_names", "sheets", "sheet")
+_DECLARED = ("orders", "codes", "weights")
+"""A pickle of format 1 lacks these, as its fit made no use of them."""
 WITHHELD = "…"
 """Stands for the names and cells that `Table.narrowed` leaves out."""
 
@@ -44,8 +46,8 @@ class Table:
     """Titles, summaries and the like, in the file's order, each with its reason."""
     row_names: tuple[str, ...] = ()
     """The columns that only name or number the rows."""
-    first_levels: Mapping[str, str] = field(default_factory=dict)
-    """The level that comes first, for each column whose source declares an order."""
+    orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The levels, for each column whose source declares their order."""
     sheets: tuple[str, ...] = ()
     """A workbook's visible sheets."""
     sheet: str | None = None
@@ -53,6 +55,10 @@ class Table:
     reading: Reading = field(default_factory=Reading)
     as_labels: Mapping[str, Column] = field(default_factory=dict)
     """The other reading of each column that mixes numbers with words."""
+    codes: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """For each column of labelled codes, the code in each row."""
+    weights: str | None = None
+    """The column that the source declares to hold case weights."""
 
     @classmethod
     def of(cls, contents: Contents, reading: Reading, how: str = "") -> "Table":
@@ -74,15 +80,17 @@ class Table:
             tuple(contents.header),
             tuple(sorted(found.left_out)),
             found.row_names,
-            {name: column.first for name, column in columns.items() if column.first},
+            {name: column.order for name, column in columns.items() if column.order},
             reading=reading,
             as_labels={name: column.labels for name, column in columns.items() if column.labels},
+            codes={name: c.codes for name, c in columns.items() if c.codes is not None},
+            weights=contents.weights,
         )
 
     @classmethod
-    def from_frame(cls, data: Any, missing: Any = None) -> "Table":
+    def from_frame(cls, data: Any, **options: Any) -> "Table":
         """Copy a data frame or a dict of columns. Rows are numbered from 1."""
-        reading = Reading.checked(missing=missing)
+        reading = Reading.checked(**options)
         return cls.of(from_frame(as_frame(data), reading), reading)
 
     @property
@@ -129,11 +137,27 @@ class Table:
         faults = {name: fault for name, fault in self.faults.items() if name not in changed}
         return replace(self, frame=frame, remarks=tuple(remarks), faults=faults)
 
+    def with_codes(self, names: Iterable[str]) -> "Table":
+        """With these columns read as numbers, if they hold labelled codes."""
+        chosen = {name: self.codes[name] for name in self._matching(names) if name in self.codes}
+        if not chosen:
+            return self
+        orders = {name: order for name, order in self.orders.items() if name not in chosen}
+        return replace(self, frame=self.frame.assign(**chosen), orders=orders)
+
+    def require_certain(self, names: Iterable[str]) -> None:
+        """Refuse the first doubt about the whole table or these columns."""
+        for remark in self.about(names):
+            if remark.doubt:
+                raise DoubtError(remark.text, remark.choices)
+
     @contextmanager
     def explaining(self, names: Collection[str]) -> Iterator[None]:
         """Add to an error about these columns the remarks that may explain it."""
         try:
             yield
+        except DoubtError:
+            raise
         except InputError as error:
             named = [name for name in self.frame.columns if quoted(name) in str(error)]
             if any(str(error) == fault for fault in self.faults.values()):
@@ -156,7 +180,9 @@ class Table:
             self.how,
             tuple(r._replace(text=changes.get(r.text, r.text)) for r in self.about(kept)),
             row_names=tuple(n for n in (*kept, *empty) if n in (*self.row_names, WITHHELD)),
-            first_levels={name: first for name, first in self.first_levels.items() if name in kept},
+            orders={name: order for name, order in self.orders.items() if name in kept},
+            codes={name: codes for name, codes in self.codes.items() if name in kept},
+            weights=self.weights if self.weights in kept else None,
             sheet=self.sheet,
             reading=self.reading,
         )
@@ -173,9 +199,9 @@ class Table:
 
     def stored(self) -> dict[str, Any]:
         """In built-in types and arrays, as arguments of `restored`, for a pickled result."""
-        facts = {name: getattr(self, name) for name in _STORED}
+        facts = {name: getattr(self, name) for name in (*_STORED, *_DECLARED)}
         facts["rows"] = self.frame.index.to_numpy()
-        facts["remarks"] = [tuple(remark) for remark in self.remarks]
+        facts["remarks"] = [tuple(remark)[:4] for remark in self.remarks if not remark.doubt]
         facts["left_out"] = [tuple(row) for row in self.left_out]
         data = {name: column.to_numpy() for name, column in self.frame.items()}
         return {"data": data, "as_read": facts, **self.reading.given()}
@@ -184,10 +210,13 @@ class Table:
     def restored(cls, data: Any, as_read: Mapping[str, Any], **options: Any) -> "Table":
         return cls(
             pd.DataFrame(data, index=pd.Index(as_read["rows"], name="row")),
-            remarks=tuple(Remark(*remark) for remark in as_read["remarks"]),
+            remarks=tuple(
+                Remark(text, column) if doubt else Remark(text, column, "", on_missing)
+                for text, column, doubt, on_missing in as_read["remarks"]
+            ),
             left_out=tuple(LeftOut(*row) for row in as_read["left_out"]),
             reading=Reading.checked(**options),
-            **{name: as_read[name] for name in _STORED},
+            **{name: as_read[name] for name in (*_STORED, *_DECLARED) if name in as_read},
         )
 
     def _matching(self, names: Iterable[str]) -> list[str]:
