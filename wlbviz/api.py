@@ -17,8 +17,18 @@ from wlbviz.inference.result import StoredResult
 from wlbviz.parallel.dispatch import using
 from wlbviz.words import listing, quoted, suggestion
 
-_READING = ("sheet", "missing", "decimal", "encoding")
-"""The options of `wlb` that say how to read a table. A data frame takes only `missing`."""
+_OF_FILES = ("sheet", "decimal", "encoding")
+_READING = (
+    *_OF_FILES,
+    "missing",
+    "drop_rows",
+    "keep_rows",
+    "as_is",
+    "same",
+    "years_from",
+    "date_order",
+)
+"""The options of `wlb` that say how to read a table."""
 _FORMULA = ("family", "order", "priors", "weights", "baseline", "derive", "ties", "quantile")
 """Those that only a formula takes."""
 
@@ -100,6 +110,12 @@ def wlb(
     missing: str | float | Iterable[str | float] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    drop_rows: str | int | Iterable[int] | None = None,
+    keep_rows: str | int | Iterable[int] | None = None,
+    as_is: str | float | Iterable[str | float] | None = None,
+    same: Mapping[str, str] | None = None,
+    years_from: int | None = None,
+    date_order: str | None = None,
     alpha: float | None = None,
     draws: int | None = None,
     seed: int | None = None,
@@ -144,7 +160,7 @@ def wlb(
         with its own random weight.
     baseline : dict, optional
         By column, a predictor's reference level or a binary response's failure, as in
-        ``{"arm": "placebo"}``. The default is the first in sorted order.
+        ``{"arm": "placebo"}``. The default is the first in the declared order, or else sorted.
     derive : dict, optional
         Further quantities, as arithmetic on a formula's coefficients, such as
         ``{"ed50": "-Intercept / dose"}``. Each is computed from every draw.
@@ -161,6 +177,18 @@ def wlb(
         A file's decimal mark, where its contents leave that open.
     encoding : str, optional
         A file's encoding, such as ``"cp1252"``.
+    drop_rows, keep_rows : list of int, optional
+        Rows to leave out, and rows that are data although they look like a summary. They go by
+        a file's own row numbers, or count a data frame's rows from 1.
+    as_is : str, number or list, optional
+        Values that mean what they say, such as ``[999, "NA"]``, where they look like a code for a
+        missing value or a slip for another label.
+    same : dict, optional
+        Other spellings of a label, as in ``{"North.": "North"}``.
+    years_from : int, optional
+        The first of the hundred years that a two-digit year can stand for, such as 1930.
+    date_order : {"dmy", "mdy"}, optional
+        For dates in which the day and the month could be swapped.
     alpha, draws, seed : optional
         As for `run`.
     methods : str or list of str, optional
@@ -219,6 +247,12 @@ def wlb(
         missing=missing,
         decimal=decimal,
         encoding=encoding,
+        drop_rows=drop_rows,
+        keep_rows=keep_rows,
+        as_is=as_is,
+        same=same,
+        years_from=years_from,
+        date_order=date_order,
     )
     settings = _given(alpha=alpha, draws=draws, seed=seed, methods=methods, level=level)
     with using(executor):
@@ -386,7 +420,7 @@ def _formula_model(
     elif isinstance(data, str | os.PathLike):
         table = read_file(data, **reading)
     else:
-        _refuse(reading, ("sheet", "decimal", "encoding"), "data that are not a file")
+        _refuse(reading, _OF_FILES, "data that are not a file")
         table = Table.from_frame(data, **reading)
     return UserFormula(FormulaFit(table, Specification(formula, **options), preface=True), settings)
 

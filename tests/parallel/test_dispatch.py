@@ -193,7 +193,7 @@ def test_the_draws_of_one_chunk_are_fitted_side_by_side(pools):
     assert len(seen) == 4
 
 
-def test_large_data_go_to_each_worker_once_for_the_draws_once_for_the_jackknife_and_again_to_a_new_one():
+def test_large_data_go_once_to_each_worker_in_each_stage_and_again_to_a_new_one():
     data = np.arange(20_000.0)
     expected = text(wlb(lambda x, w: w @ x, data, draws=60))
     # Each of the four tasks in flight may reach the new worker before the data do.

@@ -145,3 +145,12 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     )
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , (default: detected)")
     add("--encoding", metavar="E", help="for instance: cp1252 (default: detected)")
+    for flag, metavar, text in (
+        ("--drop-rows", "ROWS", "leave these out, by the file's row numbers, as in 6,11 or 20-25"),
+        ("--keep-rows", "ROWS", "these are data, although they look like a summary"),
+        ("--as-is", "VALUE", "it means what it says, though it looks missing or misspelt"),
+        ("--same", "SPELLING=LABEL", "read one label as another"),
+    ):
+        add(flag, action="append", default=[], metavar=metavar, help=f"{text}; may be repeated")
+    add("--years-from", metavar="YEAR", help="the first year that two digits can stand for")
+    add("--date-order", metavar="ORDER", help="dmy or mdy, where the dates could be either")

@@ -48,6 +48,12 @@ def fit(options: Namespace) -> None:
         missing=options.missing and "; ".join(options.missing),
         decimal=options.decimal,
         encoding=options.encoding,
+        drop_rows=",".join(options.drop_rows),
+        keep_rows=",".join(options.keep_rows),
+        as_is=options.as_is,
+        same=options.same,
+        years_from=options.years_from,
+        date_order=options.date_order,
     )
     with workers.as_asked(options):
         with terminal.showing_progress():

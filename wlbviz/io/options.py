@@ -30,7 +30,7 @@ class Reading:
     keep_rows: tuple[int, ...] | None = None
     """Rows that are data, whatever they look like."""
     as_is: tuple[str, ...] | None = None
-    """Values that mean what they say: no code for a missing value, and no slip for another label."""
+    """Values that mean what they say, though they look missing or like a slip for another."""
     same: Mapping[str, str] | None = None
     """Labels that are other spellings, each with the label that it stands for."""
     years_from: int | None = None
@@ -90,8 +90,6 @@ class Reading:
 
 
 OPTIONS = tuple(field.name for field in fields(Reading))
-OF_FILES = ("sheet", "decimal", "encoding")
-"""The options that have no meaning for a data frame."""
 
 
 def _items(given: Any, separator: str) -> list[Any]:
@@ -132,7 +130,7 @@ def _spellings(given: Any) -> dict[str, str]:
         raise InputError(
             "same pairs a spelling with the label that it stands for, as in Nrth=North."
         )
-    return {spelling: label for spelling, label in found}
+    return {pair[0]: pair[1] for pair in found}
 
 
 def _year(given: Any) -> int | None:
