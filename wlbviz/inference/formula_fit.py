@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wlbviz.errors import InputError
+from wlbviz.errors import DoubtError, InputError
 from wlbviz.formulas import dates
 from wlbviz.formulas.derived import Derived
 from wlbviz.formulas.design import dates_as_labels
@@ -53,7 +53,10 @@ class FormulaFit:
         self.table = table = formula_table.for_formula(table, specification)
         try:
             with table.explaining(formula_table.named_columns(specification)):
+                table.require_certain(formula_table.used_columns(table, specification))
                 self.fitted = fitted = self.family.fit(table, specification)
+        except DoubtError:
+            raise
         except InputError as error:
             hints = (
                 [] if "days(" in str(error) else _dates_among_terms(table, specification.formula)

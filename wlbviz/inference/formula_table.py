@@ -5,6 +5,8 @@ from wlbviz.formulas.specification import Specification
 from wlbviz.formulas.syntax import Node, parse
 from wlbviz.inference.answers import ResultWarning
 from wlbviz.io.table import Table
+from wlbviz.models.families.base import columns_besides_predictors
+from wlbviz.models.families.predictor import terms_of
 from wlbviz.words import counted, listing, quoted
 
 
@@ -24,10 +26,20 @@ def named_columns(specification: Specification) -> list[str]:
     return [*names, *filter(None, [specification.cluster, specification.weights])]
 
 
+def used_columns(table: Table, specification: Specification) -> list[str]:
+    """With those that a dot stands for, and without any that the formula only takes away."""
+    response, right = parse(specification.formula)
+    used = columns_besides_predictors(response, specification)
+    if right is None or specification.start:
+        named = right.names() if right else []
+        return [*used, *(name for name in named if name not in specification.start)]
+    return [*used, *terms_of(table, specification, response, right).names()]
+
+
 def warnings(table: Table, rows: ModelFrame) -> list[ResultWarning]:
-    """Doubts about the columns in use, and the rows that their missing values cost."""
+    """The rows that missing values cost."""
     remarks = table.about(rows.columns)
-    found = [ResultWarning("data", r.doubt, r.text) for r in remarks if r.doubt]
+    found = []
     if len(rows.left_out):
         text = " ".join([rows.report(), *(r.text for r in remarks if r.on_missing)])
         found.append(ResultWarning("data", f"{counted(len(rows.left_out), 'row')} left out", text))

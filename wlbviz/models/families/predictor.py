@@ -36,15 +36,19 @@ Moments = tuple[Vector, Vector, Vector, Vector, Vector]
 """Each row's residual, its variance, and its third, fourth and sixth cumulants ÷ that variance."""
 
 
+def terms_of(table: Table, specification: Specification, response: Node, right: Node) -> Terms:
+    taken = {table.column(n).name for n in columns_besides_predictors(response, specification)}
+    return expand(_respelled(right, table), [n for n in table.variables if n not in taken])
+
+
 def terms_and_rows(
     table: Table, specification: Specification, response: Node, right: Node, *, strata: bool = False
 ) -> tuple[Terms, ModelFrame]:
     """A formula with `strata()` is refused, unless the caller says that it will use them."""
     used = columns_besides_predictors(response, specification)
     taken = {table.column(name).name for name in used}
-    others = [name for name in table.variables if name not in taken]
+    terms = terms_of(table, specification, response, right)
     right = _respelled(right, table)
-    terms = expand(right, others)
     if terms.strata and not strata:
         raise InputError(
             "strata() gives each group a baseline hazard of its own, which this family does not "
