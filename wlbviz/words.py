@@ -2,11 +2,13 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 MISSING = "n/a"
 MAX_EXTRA_DIGITS = 3
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def number(value: float | None, digits: int = 3, *, beside: float | None = None) -> str:
@@ -106,6 +108,11 @@ def quoted(value: object) -> str:
     """Somebody's input, on one short line."""
     text = "".join(c if c.isprintable() else " " for c in str(value))
     return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+
+
+def inert(text: str) -> str:
+    """With control characters spelt out, since a terminal would obey them. Lines stay apart."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 FILE = ("data", "file")
 READING = ("sheet", "missing", "decimal", "encoding")
+SETTLING = ("drop_rows", "keep_rows", "as_is", "same", "years_from", "date_order")
+"""Without a file, a key of one of these names is a column."""
 
 
 def file_name(data: Mapping[str, Any]) -> str | None:
@@ -74,7 +76,7 @@ def as_table(source: Source, data: Mapping[str, Any]) -> "Table | None":
     given, before = _own_keys(data), len(source.faults)
     if "file" in data:
         for name in given:
-            hint = suggestion(name, READING) or " The formula names the file's columns."
+            hint = suggestion(name, READING + SETTLING) or " The formula names the file's columns."
             source.add(("data", name), f"data has a file, so it has no {quoted(name)}.{hint}")
         return _from_file(source, data)
     for name, values in given.items():
@@ -91,7 +93,8 @@ def as_table(source: Source, data: Mapping[str, Any]) -> "Table | None":
 
 
 def _own_keys(data: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in data.items() if name not in ("file", *READING)}
+    taken = ("file", *READING, *(SETTLING if "file" in data else ()))
+    return {name: value for name, value in data.items() if name not in taken}
 
 
 def _is_cell(value: Any) -> bool:
@@ -108,6 +111,7 @@ def _from_file(source: Source, data: Mapping[str, Any]) -> "Table | None":
     from wlbviz.io.options import Reading
     from wlbviz.io.reader import read_table
 
+    reading |= {name: data[name] for name in SETTLING if name in data}
     for name in list(reading):
         value = reading.pop(name)
         with source.blame(("data", name)):
@@ -143,7 +147,8 @@ def _unnamed(source: Source, table: "Table", example: Example, names: list[str])
 
 
 def _column(source: Source, table: "Table", name: str) -> list[float]:
-    column = table.column(name)
+    column = table.with_codes([name]).column(name)
+    table.require_certain([name])
     if column.dtype.kind != "f":
         raise InputError(f"The column {quoted(column.name)} holds labels, not numbers.")
     if column.isna().any():

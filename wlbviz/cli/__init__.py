@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from wlbviz.errors import InputError
+from wlbviz.words import inert
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -20,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.action(options)
         sys.stdout.flush()
     except InputError as error:
-        print(f"wlbviz: {error}", file=sys.stderr)
+        print(inert(f"wlbviz: {error}"), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

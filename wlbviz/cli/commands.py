@@ -15,7 +15,7 @@ from wlbviz.export import files
 from wlbviz.progress import stage
 from wlbviz.teaching import published
 from wlbviz.text_table import TextTable
-from wlbviz.words import quoted
+from wlbviz.words import inert, quoted
 
 
 def serve(options: Namespace) -> None:
@@ -112,7 +112,7 @@ def _export_site(options: Namespace) -> None:
         texts, faults = site([example() for example in catalogue()])
     files.write({folder / name: text for name, text in texts.items()})
     for fault in faults:
-        print(fault, file=sys.stderr)
+        print(inert(str(fault)), file=sys.stderr)
     print(f"Wrote {len(texts)} files. Open {folder / INDEX}.")
 
 

@@ -12,7 +12,7 @@ from wlbviz.examples import added, find
 from wlbviz.examples.base import Example
 from wlbviz.teaching.lessons import fill
 from wlbviz.text_table import TextTable
-from wlbviz.words import counted
+from wlbviz.words import counted, inert
 
 
 def add_commands(parser: argparse.ArgumentParser) -> None:
@@ -100,7 +100,7 @@ def check(options: argparse.Namespace) -> None:
         if not reading.source.fault_count:
             steps = len((reading.source.table or {}).get("step", ()))
             print(f"{path}: no faults in its text and {counted(steps, 'step')}.")
-            print("".join(f"  {answer}\n" for answer in answers), end="", flush=True)
+            print("".join(inert(f"  {answer}\n") for answer in answers), end="", flush=True)
     if count:
         raise InputError(f"Found {counted(count, 'fault')}.")
 
@@ -115,9 +115,9 @@ def figures(options: argparse.Namespace) -> None:
     with terminal.showing_progress():
         numbers = reading.kind().run().numbers()
     rows = [[f"[[{path}]]", fill(f"[[{path}]]", numbers)[:60]] for path in checking.paths(numbers)]
-    print(TextTable("", ["Figure", "At the opening settings"], rows).text(align="<"))
+    print(TextTable("", ["Figure", "At the opening settings"], rows).text(align="<", spell=inert))
 
 
 def _report(lines: Iterable[object]) -> None:
     for line in lines:
-        print(line, file=sys.stderr)
+        print(inert(str(line)), file=sys.stderr)

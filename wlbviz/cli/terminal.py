@@ -13,7 +13,7 @@ from wlbviz.inference.conversions import to_text
 from wlbviz.progress import listening
 from wlbviz.teaching.published import Reproduced
 from wlbviz.text_table import TextTable
-from wlbviz.words import number
+from wlbviz.words import inert, number
 
 QUIET_SECONDS = 2.0
 
@@ -22,7 +22,8 @@ def show(example: Example, result: Result, *, as_json: bool, compare: bool = Tru
     if as_json:
         print_json(result.to_dict())
     else:
-        print(to_text(result, f"{example.title} ({example.source})", limit=None, compare=compare))
+        title = f"{example.title} ({example.source})"
+        print(to_text(result, title, limit=None, spell=inert, compare=compare))
         if not compare:
             print("Add --compare to see every method's answer and diagnostics.")
 

@@ -4,6 +4,8 @@ import locale
 import sys
 import unicodedata
 
+from wlbviz.words import inert
+
 _SIGNS = {
     **dict.fromkeys("−–—‑‐", "-"),
     **dict.fromkeys("“”", '"'),
@@ -15,6 +17,7 @@ _SIGNS = {
 
 def printable(text: str) -> str:
     """Spell out whatever standard output, or a file opened by default, could not encode."""
+    text = inert(text)
     for encoding in (getattr(sys.stdout, "encoding", None), locale.getpreferredencoding(False)):
         if encoding and not _fits(text, encoding):
             text = "".join(_spelt(character, encoding) for character in text)
