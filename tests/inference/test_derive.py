@@ -85,6 +85,30 @@ def test_undefined_draws_are_told_and_the_rest_are_summarised():
     assert np.isfinite([(c.x.low, c.x.high, c.y.low, c.y.high) for c in charts]).all()
 
 
+def test_an_overflow_keeps_its_place_in_the_order():
+    definitions = {"up": "exp(x)", "down": "-up", "back": "1 / exp(-x)"}
+    found = Derived(definitions, ["x"])(np.array([[0.0], [400], [800]]))
+    assert found["up"].tolist() == found["back"].tolist() == [1, 1e150, 1e150]
+    assert found["down"].tolist() == [-1, -1e150, -1e150]
+
+
+def test_far_draws_of_a_weibull_scale_spoil_no_quantile():
+    frame = {"t": [1.0, 2, 3, 9, 12], "ended": [1, 1, 0, 1, 0]}
+    derive = {"scale": "exp(9 * Intercept)"}
+    result = wlbviz.wlb("Surv(t, ended) ~ 1", frame, family="weibull", derive=derive, draws=2000)
+    found = result.posteriors["adaptive"]
+    assert found["scale"].values.max() == 1e150
+    expected = np.exp(9 * found["Intercept"].summary.quantiles)
+    assert found["scale"].summary.quantiles == pytest.approx(expected)
+    assert not any("scale" in warning.brief for warning in result.warnings)
+
+
+def test_an_overflow_that_reaches_a_reported_figure_is_told():
+    slope = smf.ols("y ~ z", FRAME).fit().params["z"]
+    result = wlbviz.wlb("y ~ z", FRAME, derive={"r": f"exp(2000 * (z - {slope}))"}, draws=300)
+    assert "r has a very long tail" in [warning.brief for warning in result.warnings]
+
+
 def test_a_ratio_whose_divisor_may_be_zero_is_told():
     result = wlbviz.wlb("y ~ x + z", FRAME, derive={"ratio": "x / z"}, draws=300)
     assert any("divides by z, which takes both signs" in w.text for w in result.verdict.warnings)
@@ -94,6 +118,12 @@ def test_a_ratio_whose_divisor_may_be_zero_is_told():
     ("derive", "cause"),
     [
         ({"a": "g[T.d] - x"}, r"no coefficient “g\[T.d\]”"),
+        ({"a": "exp(g[T.bb])"}, r"no coefficient “g\[T.bb\]”. Did you mean “g\[T.b\]”"),
+        ({"a": "exp(2*x:g[T.b])"}, r"no coefficient “x:g\[T.b\]”"),
+        ({"a": "exp(C(g)[T.b])"}, r"no coefficient “C\(g\)\[T.b\]”"),
+        ({"a": "x > 0"}, "no comparisons"),
+        ({"a": "x / (x - x)"}, "undefined at the fitted coefficients"),
+        ({"a": "exp(1e4 * x)"}, "beyond 1e.150 at the fitted coefficients"),
         ({"a": "Intercep"}, "Did you mean “Intercept”"),
         ({"a": "y"}, "no coefficient “y”"),
         ({"a": "b", "b": "x"}, "no coefficient “b”"),

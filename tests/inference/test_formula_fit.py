@@ -76,7 +76,8 @@ def test_poisson_fits_match_statsmodels_on_unscaled_covariates_and_large_counts(
 @pytest.mark.parametrize("response", ["vote", "choice", "choice == 'Dole'", "PID2 == 2"])
 def test_binary_fits_match_statsmodels(response):
     frame = public("anes96")
-    frame = frame.assign(choice=np.where(frame.vote, "Dole", "clinton"), PID2=frame.vote + 1)
+    choice = pd.Categorical.from_codes(frame.vote.astype(int), ["clinton", "Dole"])
+    frame = frame.assign(choice=choice, PID2=frame.vote + 1)
     theirs = smf.logit("vote ~ age + popul", frame).fit(disp=0)
     result = agrees(made(frame, f"{response} ~ age + popul", "binomial"), theirs.params, theirs.bse)
     assert ("success is “Dole”" in "".join(result.notes)) == (response == "choice")

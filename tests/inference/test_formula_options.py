@@ -1,4 +1,4 @@
-"""Offsets, baselines, dates and strata, and formulas that do not say what was meant."""
+"""Offsets, baselines, dates and strata."""
 
 import json
 import pickle
@@ -41,10 +41,6 @@ def mle(formula, data=FRAME, **options):
     return dict(fit(formula, data, **options).mle)
 
 
-def warned(formula, data=FRAME, **options):
-    return " ".join(warning.text for warning in fit(formula, data, **options).verdict.warnings)
-
-
 @pytest.mark.parametrize("rows", [60, 2500])
 @pytest.mark.parametrize(
     ("response", "family", "theirs"),
@@ -68,13 +64,6 @@ def test_offsets_match_statsmodels_with_and_without_weights(response, family, th
             fitted.model.log_likelihood(np.array([plain.params[names], weighted[names]]))
         )
         assert ours[0] == pytest.approx(plain.model.loglike(weighted.to_numpy()) - plain.llf)
-
-
-def test_an_exposure_without_its_logarithm_is_told():
-    assert "offset(log(" in warned("k ~ x + offset(years / 500)", family="poisson")
-    assert "offset(log(" not in warned("k ~ x + offset(log(years))", family="poisson")
-    with pytest.raises(InputError, match=r"not converge.*offset\(log\("):
-        fit("k ~ x + offset(years)", family="poisson")
 
 
 def test_a_dot_leaves_out_the_offset_and_the_strata():
@@ -114,7 +103,7 @@ def test_a_baseline_is_the_reference_level_under_the_usual_names():
 def test_a_baseline_is_the_failure_or_the_censoring():
     slope = smf.logit("e ~ x", FRAME).fit(disp=False).params["x"]
     for response, baseline, sign in [
-        ("status", {}, -1),
+        ("status", {"status": "case"}, -1),
         ("status", {"status": "control"}, 1),
         ("e", {"e": 0}, 1),
         ("e", {"e": True}, -1),
@@ -128,25 +117,12 @@ def test_a_baseline_is_the_failure_or_the_censoring():
 
 @pytest.mark.parametrize(("failure", "success"), [("case", "control"), ("+", "-")])
 def test_the_success_is_named_beside_the_answer(failure, success):
-    result = fit(
-        "status ~ x", FRAME.assign(status=np.where(FRAME["e"], failure, success)), family="binomial"
-    )
+    frame = FRAME.assign(status=np.where(FRAME["e"], failure, success))
+    result = fit("status ~ x", frame, family="binomial", baseline={"status": failure})
     said = f"The success is “{success}”; to make it “{failure}”, set baseline status={success}."
     assert said in repr(result).split("\n\n")[3]
     assert said in markup.summary(result.origin, result)
     assert said in result.to_dict()["notes"]
-
-
-def test_a_declared_first_level_is_pointed_to_baseline():
-    frame = FRAME.assign(
-        arm=pd.Categorical(FRAME["arm"], ["placebo", "low", "high"]),
-        status=pd.Categorical(FRAME["status"], ["control", "case"]),
-    )
-    assert list(mle("y ~ arm", frame)) == ["Intercept", "arm[T.low]", "arm[T.placebo]"]
-    assert "set baseline arm=placebo" in warned("y ~ arm", frame)
-    assert "set baseline status=control" in warned("status ~ x", frame, family="binomial")
-    assert "baseline" not in warned("y ~ arm", frame, baseline={"arm": "high"})
-    assert "baseline" not in warned("y ~ arm", FRAME.astype({"arm": "category"}))
 
 
 def test_days_count_from_the_earliest_date():
@@ -166,26 +142,6 @@ def test_two_columns_of_dates_share_an_origin():
     assert mle("days(end) - days(date) ~ 1", frame)["Intercept"] == pytest.approx(
         frame["t"].mean() + 9
     )
-
-
-def test_dates_as_labels_are_pointed_to_days():
-    assert "labels here" in (text := warned("y ~ date"))
-    assert "days(date)" in text
-    assert "labels here" not in warned("y ~ C(date)")
-    once = FRAME[["y", "date"]].drop_duplicates("date")
-    with pytest.raises(InputError, match=r"too few rows.*labels here.*days\(date\)"):
-        fit("y ~ date", once)
-    assert "add days(date)" in " ".join(fit("y ~ .", once).notes)
-
-
-@pytest.mark.parametrize("right", ["x + x*x", "x + x:x", "arm + X * arm * x"])
-def test_a_term_crossed_with_itself_is_no_square(right):
-    assert "not its square. For the square, write I(x^2)." in warned(f"y ~ {right}")
-
-
-@pytest.mark.parametrize("right", ["x + I(x*x)", "x * arm + x * n", "(x + n)^2", "(x + n) * x"])
-def test_ordinary_products_raise_no_such_warning(right):
-    assert "square" not in warned(f"y ~ {right}")
 
 
 def test_a_column_with_a_backtick_can_be_named():

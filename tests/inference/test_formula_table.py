@@ -8,7 +8,7 @@ import pytest
 import wlbviz
 from tests.io.samples import FILES, HEIGHT, WEIGHT
 from wlbviz.cli import main
-from wlbviz.errors import InputError
+from wlbviz.errors import DoubtError, InputError
 
 
 def fit(name, formula, **options):
@@ -54,12 +54,13 @@ def test_the_warning_on_rows_left_out_quotes_the_code_and_names_the_option():
     assert "region[T.NA]" in report("region-na.csv", "y ~ region", missing=[])["mle"]
 
 
-def test_a_doubt_is_a_warning_only_if_its_column_is_used():
-    used, unused = (report("german-tab-thousands.txt", f"{y} ~ 1") for y in ("Einkommen", "Jahr"))
-    assert "“1.050” is read as 1.05" in " ".join(used["verdict"]["warnings"])
-    assert "1.050" not in " ".join([*unused["warnings"], *unused["notes"]])
-    uneven = report("decimal-comma-in-comma.csv", "y ~ x")
-    assert "more in row 5" in " ".join(uneven["verdict"]["warnings"])
+def test_a_doubt_is_refused_only_if_its_column_is_used():
+    for formula in ("Einkommen ~ 1", "Jahr ~ ."):
+        with pytest.raises(DoubtError, match="“1.050”"):
+            report("german-tab-thousands.txt", formula)
+    for formula in ("Jahr ~ 1", "Jahr ~ . - Einkommen"):
+        unused = report("german-tab-thousands.txt", formula)
+        assert "1.050" not in " ".join([*unused["warnings"], *unused["notes"]])
 
 
 def test_an_error_carries_the_notes_that_may_explain_it(tmp_path):

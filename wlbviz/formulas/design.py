@@ -11,8 +11,8 @@ import pandas as pd
 from formulaic import Formula
 
 from wlbviz.errors import InputError
-from wlbviz.formulas import dates, expression
-from wlbviz.formulas.model_frame import ModelFrame, comparison
+from wlbviz.formulas import expression
+from wlbviz.formulas.model_frame import ModelFrame
 from wlbviz.formulas.specification import MAX_COEFFICIENTS
 from wlbviz.formulas.syntax import Node
 from wlbviz.formulas.terms import Terms
@@ -21,13 +21,6 @@ from wlbviz.words import counted, listing, quoted
 
 MAX_DEGREE = 10
 _CODED = re.compile(r"[a-z(]*v(\d+)[^\[]*(?:\[(T\.)?(\d+)\])?")
-
-
-def dates_as_labels(column: Node) -> str:
-    return (
-        f"The dates in {quoted(column.text)} are labels here, each with a coefficient of its own. "
-        f"For a trend in time, write days({column}); to keep them as labels, write C({column})."
-    )
 
 
 class _Polynomials:
@@ -54,14 +47,14 @@ class _Polynomials:
 class _Factor:
     """One factor's values, and the harmless code that stands for it."""
 
-    def __init__(self, node: Node, place: int, rows: ModelFrame) -> None:
+    def __init__(self, node: Node, place: int, rows: ModelFrame, is_scale: bool) -> None:
         self.node, self.column = node, f"v{place}"
         self.code, self.width = self.column, 1
         self.levels: list[str] = []
         wrapped = node.is_call("C", "poly", "scale", "center")
         self.inner = node.parts[0].bare if wrapped else node
         self.values: Any
-        if node.is_call("C") or rows.is_text(node):
+        if node.is_call("C") or (rows.is_text(node) and not (is_scale and rows.coding(node))):
             codes, self.levels = rows.factor(self.inner)
             self.values, self.width = pd.Categorical(codes), len(self.levels) - 1
             if not self.width:
@@ -69,8 +62,6 @@ class _Factor:
                     f"{quoted(node.title)} is {quoted(self.levels[0])} in every row. "
                     "A predictor must vary: leave it out."
                 )
-            if node.kind == "name" and dates.are_dates(rows.columns[node.text]):
-                rows.cautions["Dates are taken as labels"] = dates_as_labels(node)
             return
         self.values = rows.numbers(self.inner)
         if node.is_call("poly"):
@@ -98,6 +89,12 @@ class _Factor:
         return {str(degree): column for degree, column in enumerate(columns, 1)}
 
 
+def _sole_variable(factor: Node) -> Node | None:
+    """What a factor is a function of, if it is a function of one thing."""
+    found = list(expression.variables(factor).values())
+    return found[0] if factor.kind == "call" and factor.text != "C" and len(found) == 1 else None
+
+
 class Design:
     """The `matrix` of some terms on some rows, and its columns' `names`."""
 
@@ -109,7 +106,9 @@ class Design:
                 f"The formula has {len(terms.products)} terms. "
                 f"The limit is {MAX_COEFFICIENTS} coefficients."
             )
-        factors = {node: _Factor(node, k, rows) for k, node in enumerate(terms.factors)}
+        # Beside I(x^2), labelled codes x are numbers too: their levels would span the square.
+        scales = {_sole_variable(node) for node in terms.factors}
+        factors = {n: _Factor(n, k, rows, n in scales) for k, n in enumerate(terms.factors)}
         self._factors = list(factors.values())
         products = [[factors[node] for node in term] for term in terms.products]
         self._check_size(products, terms.intercept)
@@ -183,7 +182,7 @@ class Design:
     @property
     def is_smooth(self) -> bool:
         """Whether it can be evaluated between the data's own values."""
-        return not any(f.levels or comparison(f.inner) for f in self._factors)
+        return not any(f.levels or any(n.is_test for n in f.inner.walk()) for f in self._factors)
 
     def inputs(self, values: Mapping[str, Vector]) -> dict[str, Vector]:
         """A smooth design's factors at other values of its columns."""

@@ -1,6 +1,6 @@
 """Arithmetic on a parsed tree, with exact derivatives carried forward through it."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,16 +43,16 @@ _OPERATORS: dict[str, tuple[Callable[..., Any], ...]] = {
 
 
 def check(tree: Node) -> None:
-    """Refuse the parts of the grammar that are not arithmetic."""
-    for node in tree.walk():
+    """Refuse the parts of the grammar that are not arithmetic. A test's sides are not looked at."""
+    for node in _outside_tests(tree):
         if node.is_call("days"):
             if node.parts[0].kind != "name":
                 raise InputError(f"days() takes one column of dates, unlike {quoted(node)}.")
             continue
         if node.kind == "label":
             raise InputError(
-                f"{quoted(node.text)} is in quotation marks, which only follow ==. "
-                "A column's name goes in `backticks`."
+                f"{quoted(node.text)} is in quotation marks, which only follow a comparison such "
+                "as ==. A column's name goes in `backticks`."
             )
         if (
             node.kind == "dot"
@@ -65,9 +65,16 @@ def check(tree: Node) -> None:
             )
 
 
+def _outside_tests(node: Node) -> Iterator[Node]:
+    if not node.is_test:
+        yield node
+        for part in node.parts:
+            yield from _outside_tests(part)
+
+
 def variables(tree: Node) -> dict[str, Node]:
-    """What a tree needs values for, by title: its names, and each days(column) as a whole."""
-    if tree.kind == "name" or tree.is_call("days"):
+    """What a tree needs values for, by title: its names, and each days() or test as a whole."""
+    if tree.kind == "name" or tree.is_call("days") or tree.is_test:
         return {tree.title: tree}
     return {title: node for part in tree.parts for title, node in variables(part).items()}
 
@@ -89,7 +96,7 @@ def _forward(node: Node, values: Mapping[str, Any], free: Collection[str]) -> tu
         return np.float64(node.text), {}
     if node.kind == "name":
         return values[node.text], {node.text: 1.0} if node.text in free else {}
-    if node.is_call("days"):
+    if node.is_call("days") or node.is_test:
         return values[node.title], {}
     inner = [_forward(part, values, free) for part in node.parts]
     if node.kind == "group":

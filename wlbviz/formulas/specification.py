@@ -18,6 +18,8 @@ MAX_PARAMETERS = 20
 MAX_CHARACTERS = 4000
 MAX_DERIVED = 20
 TIES = ("breslow", "efron")
+NO_WEIGHTS = "none"
+"""As `weights`, it turns off the case weights that a file declares."""
 
 _NUMBER = r"[-+]?(?:\d{1,30}(?:\.\d{0,30})?|\.\d{1,30})(?:[eE][-+]?\d{1,3})?"
 _START = re.compile(rf"([^=,;]+)= ?({_NUMBER})(?: ?[,;] ?| |$)")

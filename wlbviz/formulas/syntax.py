@@ -19,6 +19,7 @@ ARITY = {
     **dict.fromkeys(("poly", "cbind", "Surv"), 2),
 }
 """Every function that can be named, with its number of arguments. strata() takes any number."""
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 MAX_NESTING = 20
 MAX_HEIGHT = 150
 """A sum of k terms is a tree of height k. This keeps every walk far from the stack's limit."""
@@ -27,13 +28,35 @@ _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TOKEN = re.compile(
     rf"(?P<number>{_NUMBER.pattern})"
     r"|(?P<name>[^\W\d][\w.]*)|`(?P<ticked>(?:[^`]|``)+)`|(?P<label>\"[^\"]*\"|'[^']*')"
-    r"|(?P<sign>\*\*|==|[-+*/^:~(),.])|(?P<space>\s+)"
+    r"|(?P<sign>\*\*|[=!<>]=|[-+*/^:~(),.<>])|(?P<space>\s+)|(?P<stray>.)"
 )
-_PRECEDENCE = {"==": 1, "+": 2, "-": 2, "*": 3, "/": 3, ":": 4, "**": 6}
+_PRECEDENCE = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, ":": 4, "**": 6}
 _UNARY_PRECEDENCE = 5
-_SPELLINGS = {"^": "**", "−": "-", "∼": "~", "×": "*"}
+_SPELLINGS = {"^": "**", "−": "-", "∼": "~", "×": "*", "≠": "!=", "≤": "<=", "≥": ">="}
 _RELEVELLING = re.compile(r"([Tt]reatment|relevel)\(|\bC\([^(),]*,")
 """How R, patsy and formulaic choose a reference level."""
+_CLUSTER = "To allow for rows that go in groups, leave the term out and set the option cluster."
+_INSTEAD = {
+    **dict.fromkeys(
+        ("bs", "ns", "cr", "cc", "s", "te", "rcs", "lo", "spline", "pspline"),
+        "There are no splines. For a curve, write poly(x, 3).",
+    ),
+    **dict.fromkeys(("factor", "as.factor", "as.character", "ordered"), "For levels, write C(x)."),
+    **dict.fromkeys(("cluster", "frailty", "Error"), _CLUSTER),
+    **dict.fromkeys(("ifelse", "cut", "np.where"), "For an indicator, write I(x > 2)."),
+    **dict.fromkeys(("pow", "np.power", "np.square"), "For a power, write I(x^2)."),
+    "as.numeric": "For numbers, write I(x).",
+    "ln": "The natural logarithm is log().",
+    "Q": "A column with spaces or signs in its name goes in `backticks`.",
+}
+"""What stands in for the functions of other packages."""
+_STRAYS = {
+    "|": f"There are no random effects, such as (1 | id). {_CLUSTER}",
+    "&": "For two tests at once, multiply them: I((a > 1) * (b > 1)).",
+    "=": "A ~ follows the response, a test is written ==, and arguments have no names.",
+    "!": "For “is not”, write !=.",
+    **dict.fromkeys("“”‘’", 'A label goes in straight quotation marks, as in arm == "low".'),
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +76,10 @@ class Node:
 
     def is_call(self, *functions: str) -> bool:
         return self.kind == "call" and self.text in functions
+
+    @property
+    def is_test(self) -> bool:
+        return self.kind == "operator" and self.text in COMPARISONS
 
     @property
     def bare(self) -> "Node":
@@ -133,20 +160,22 @@ def _tokens(text: str, names: Sequence[str]) -> Iterator[tuple[str, str]]:
             position += 1
             continue
         match = _TOKEN.match(text, position)
-        if not match:
-            if text[position] in "`'\"":
-                hint = " Inside a name, a backtick is typed twice." * (text[position] == "`")
-                raise InputError(
-                    f"The formula opens a {text[position]} that it does not close.{hint}"
-                )
-            raise InputError(
-                f"A formula cannot hold {quoted(text[position])}. It may use ~ + - * / : ^ == and "
-                "round brackets; a column with other signs in its name goes in `backticks`."
-            )
+        assert match, "any other character is a stray"
         kind = match.lastgroup
+        if kind == "stray" and match[0] in "`'\"":
+            hint = " Inside a name, a backtick is typed twice." * (match[0] == "`")
+            raise InputError(f"The formula opens a {match[0]} that it does not close.{hint}")
         if kind and kind != "space":
             yield kind, match[kind].replace("``", "`") if kind == "ticked" else match[kind]
         position = match.end()
+
+
+def _stray(sign: str) -> InputError:
+    hint = _STRAYS.get(sign) or (
+        "It may use ~ + - * / : ^, comparisons and round brackets; a column with other signs in "
+        "its name goes in `backticks`."
+    )
+    return InputError(f"A formula cannot hold {quoted(sign)}. {hint}")
 
 
 def _joined(node: Node, *parts: Node) -> Node:
@@ -161,6 +190,7 @@ class _Parser:
 
     def __init__(self, text: str, names: Sequence[str]) -> None:
         self.tokens = list(_tokens(text, names))[::-1]
+        self._last = self.tokens[0][1] if self.tokens else ""
 
     def take(self, sign: str) -> bool:
         found = self.tokens[-1:] == [("sign", sign)]
@@ -170,9 +200,14 @@ class _Parser:
 
     def unexpected(self, wanted: str) -> InputError:
         if not self.tokens:
-            return InputError(f"The formula ends where it needs {wanted}.")
+            after = f", after {quoted(self._last)}" if self._last else ""
+            return InputError(f"The formula ends where it needs {wanted}{after}.")
         kind, text = self.tokens[-1]
+        if kind == "stray":
+            return _stray(text)
         hint = "" if kind == "sign" else " A column with spaces in its name goes in `backticks`."
+        if text == ")" and wanted.startswith("an operator"):
+            return InputError("The formula closes a bracket that it did not open.")
         return InputError(f"The formula has {quoted(text)} where it needs {wanted}.{hint}")
 
     def expression(self, min_precedence: int = 0, depth: int = 0) -> Node:
@@ -185,6 +220,10 @@ class _Parser:
             if kind != "sign" or precedence <= min_precedence:
                 break
             self.tokens.pop()
+            if left.is_test:
+                raise InputError(f"Comparisons cannot be chained. {_STRAYS['&']}")
+            if sign == "<" and self.take(">"):
+                raise InputError(f"A formula cannot hold “<>”. {_STRAYS['!']}")
             # A power groups from the right, and its exponent may be negated.
             right = self.expression(_UNARY_PRECEDENCE if sign == "**" else precedence, depth + 1)
             left = _joined(Node("operator", sign), left, right)
@@ -199,7 +238,7 @@ class _Parser:
             return Node("dot", ".")
         if self.take("("):
             return self._closed(Node("group"), self.expression(0, depth))
-        if not self.tokens or self.tokens[-1][0] == "sign":
+        if not self.tokens or self.tokens[-1][0] in ("sign", "stray"):
             raise self.unexpected("a column or a number")
         kind, text = self.tokens.pop()
         if kind == "number":
@@ -212,17 +251,19 @@ class _Parser:
 
     def _call(self, name: str, depth: int) -> Node:
         if name not in ARITY:
-            raise InputError(
-                f"The function {quoted(name)} is not allowed.{suggestion(name, ARITY)} "
-                f"A formula may use {listing(ARITY)}."
+            hint = _INSTEAD.get(name) or (
+                f"{suggestion(name, ARITY)} A formula may use {listing(ARITY)}. A column with "
+                "brackets in its name goes in `backticks`."
             )
+            raise InputError(f"The function {quoted(name)} is not allowed. {hint.strip()}")
         parts = [self.expression(0, depth)]
         while self.take(","):
             parts.append(self.expression(0, depth))
+        node = self._closed(Node("call", name), *parts)
         if len(parts) != ARITY[name] and name != "strata":
             wanted = "one argument" if ARITY[name] == 1 else "two arguments"
             raise InputError(f"{name}() takes {wanted}, not {len(parts)}.")
-        return self._closed(Node("call", name), *parts)
+        return node
 
     def _closed(self, node: Node, *parts: Node) -> Node:
         if not self.take(")"):

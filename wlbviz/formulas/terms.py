@@ -65,23 +65,6 @@ def expand(tree: Node, others: Sequence[str] = ()) -> Terms:
     return Terms(sorted(products, key=len), intercept, offsets, strata)
 
 
-def crossed_with_itself(tree: Node) -> Node | None:
-    """A factor that is repeated in one product, as in x * x, where it counts once."""
-    tree = tree.bare
-    if tree.kind != "operator":
-        return None
-    factors = [node for node in _crossed(tree) if node.kind in ("name", "call")]
-    repeated = (node for node in factors if factors.count(node) > 1)
-    return next(repeated, None) or next(filter(None, map(crossed_with_itself, tree.parts)), None)
-
-
-def _crossed(node: Node) -> list[Node]:
-    node = node.bare
-    if node.kind == "operator" and node.text in ("*", ":"):
-        return [factor for part in node.parts for factor in _crossed(part)]
-    return [node]
-
-
 def _summands(node: Node) -> list[tuple[str, Node]]:
     """The outermost sum's parts and their signs. Only these can set the intercept."""
     node = node.bare
@@ -105,7 +88,9 @@ def _terms(node: Node, others: Sequence[str], aliases: dict[Node, str]) -> Order
         return OrderedSet([_main_effect(node, aliases)])
     if node.kind == "label":
         raise InputError(f"A column's name goes in `backticks`, not quotes: {quoted(node.text)}.")
-    if node.kind != "operator" or node.text in ("/", "=="):
+    if node.is_test:
+        raise InputError(f"As a term, a comparison goes inside I(), as in I(x {node.text} 2).")
+    if node.kind != "operator" or node.text == "/":
         raise InputError(
             f"{quoted(node)} is not a term. Terms are columns joined by + - : and *, with 0 or 1 "
             "for the intercept. Arithmetic goes inside I(), as in I(x / 2)."

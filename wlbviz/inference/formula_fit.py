@@ -1,18 +1,16 @@
 """A user's table and formula, as a problem for the WLB."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from wlbviz.errors import DoubtError, InputError
-from wlbviz.formulas import dates
+from wlbviz.errors import InputError
 from wlbviz.formulas.derived import Derived
-from wlbviz.formulas.design import dates_as_labels
-from wlbviz.formulas.specification import Specification
-from wlbviz.formulas.syntax import Node, parse
+from wlbviz.formulas.specification import NO_WEIGHTS, Specification
+from wlbviz.formulas.syntax import Node
+from wlbviz.formulas.typos import explaining_slips
 from wlbviz.inference import derived_checks, formula_table, peaks
 from wlbviz.inference.answers import Estimate, ResultWarning
 from wlbviz.inference.formula_checks import FormulaChecks
@@ -48,20 +46,22 @@ class FormulaFit:
     """Checks and fits the model when it is made. `preface` opens the notes with how it was read."""
 
     def __init__(self, table: Table, specification: Specification, preface: bool = False) -> None:
-        self.specification, self._preface = specification, preface
-        self.family = families.find(specification)
-        self.table = table = formula_table.for_formula(table, specification)
-        try:
+        self._preface, given = preface, specification
+        is_unweighted = formula_table.turns_weights_off(table, given)
+        if is_unweighted:
+            specification = replace(given, weights=None)
+        with explaining_slips(table, given):
+            self.family = families.find(specification)
+            if not is_unweighted:
+                specification = formula_table.with_declared_weights(table, given, self.family)
+            self.table = table = formula_table.for_formula(table, specification)
+            # A doubt about the whole table may be why a column is not found.
+            table.require_certain(())
             with table.explaining(formula_table.named_columns(specification)):
-                table.require_certain(formula_table.used_columns(table, specification))
                 self.fitted = fitted = self.family.fit(table, specification)
-        except DoubtError:
-            raise
-        except InputError as error:
-            hints = (
-                [] if "days(" in str(error) else _dates_among_terms(table, specification.formula)
-            )
-            raise InputError(" ".join([str(error), *hints])) from None
+        self.specification = given if is_unweighted else specification
+        """As it was given, but naming any case weights that the table declares."""
+        self._takes_declared_weights = bool(specification.weights) and not given.weights
         fitted.rows.require_baselines_used()
         if specification.priors and not fitted.has_likelihood:
             raise InputError(
@@ -117,6 +117,27 @@ class FormulaFit:
         given = self.specification
         return {"model": given.formula} | self.table.stored() | given.options()
 
+    @property
+    def declared_choices(self) -> dict[str, Any]:
+        """The options of `wlb` that undo a declared order or weight, where one changes this fit.
+
+        With them the levels are sorted and each row counts once, as in work stored in format 1.
+        """
+        baselines = self.fitted.rows.declared_baselines
+        return self._choices({name: pair[1] for name, pair in baselines.items()}, NO_WEIGHTS)
+
+    @property
+    def as_declared(self) -> dict[str, Any]:
+        """The same options, set to what this fit uses."""
+        baselines = self.fitted.rows.declared_baselines
+        return self._choices(
+            {name: pair[0] for name, pair in baselines.items()}, self.table.weights
+        )
+
+    def _choices(self, baseline: dict[str, str], weights: str | None) -> dict[str, Any]:
+        found = {"baseline": baseline, "weights": self._takes_declared_weights and weights}
+        return {name: value for name, value in found.items() if value}
+
     @lazy
     def errors(self) -> dict[str, float]:
         """Each quantity's standard error; for a derived one, by the delta method."""
@@ -146,8 +167,8 @@ class FormulaFit:
             )
         if not column:
             return None
-        member, levels = self.fitted.rows.levels(Node("name", column))
-        if len(levels) < 2:
+        member = self.fitted.rows.groups(Node("name", column))
+        if not member.any():
             raise InputError(
                 f"{quoted(column)} is the same in every row. Weights by cluster need "
                 "at least two clusters."
@@ -212,11 +233,13 @@ class FormulaFit:
         fitted = self.fitted
         found = {
             "rows": Estimate("Rows used", fitted.rows.n),
-            "rows_left_out": Estimate("Rows left out", len(fitted.rows.left_out)),
+            "rows_left_out": Estimate(
+                "Rows left out", formula_table.rows_left_out(self.table, fitted.rows)
+            ),
             "coefficients": Estimate("Coefficients", len(fitted.names)),
         }
         found |= {key: Estimate(label, value) for key, (label, value) in fitted.statistics.items()}
-        if self.specification.weights:
+        if fitted.rows.specification.weights:
             found["observations"] = Estimate("Observations", fitted.rows.total)
         if self._clusters is not None:
             found["clusters"] = Estimate("Clusters", int(self._clusters.max()) + 1)
@@ -225,6 +248,7 @@ class FormulaFit:
     def _notes(self) -> list[str]:
         rows = self.fitted.rows
         notes = formula_table.notes(self.table, rows, self.specification) if self._preface else []
+        notes += filter(None, [rows.weights_note()])
         notes += [*rows.notes, *self.fitted.notes]
         priors = self.specification.priors
         notes += peaks.notes(self.fitted.search, self.fitted.names)
@@ -252,24 +276,3 @@ class FormulaFit:
 
 def _exponentiates(tree: Node) -> bool:
     return any(node.is_call("exp") for node in tree.walk())
-
-
-def _dates_among_terms(table: Table, formula: str) -> list[str]:
-    """Dates taken as labels give so many coefficients that a fit can fail in any way."""
-
-    def terms(node: Node) -> list[Node]:
-        if node.kind == "dot":
-            return [Node("name", name) for name in table.variables]
-        if node.kind == "operator" and node.text == "-":
-            dropped = terms(node.parts[1])
-            return [term for term in terms(node.parts[0]) if term not in dropped]
-        inner = node.parts if node.kind in ("operator", "group") else ()
-        return [node, *(term for part in inner for term in terms(part))]
-
-    right = parse(formula)[1]
-    found = []
-    for node in dict.fromkeys(terms(right) if right else ()):
-        with suppress(InputError):
-            if node.kind == "name" and dates.are_dates(table.column(node.text).dropna()):
-                found.append(dates_as_labels(node))
-    return found

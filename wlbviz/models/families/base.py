@@ -155,6 +155,7 @@ class Family(ABC):
     options: Mapping[str, str] = {}
     """The fields of `Specification` that it reads and others do not, each as a message opens."""
     response_function: str | None = None
+    takes_weights = True
     causes_of_misfit = "unequal variance or outliers"
 
     @abstractmethod

@@ -3,18 +3,19 @@
 import numpy as np
 from scipy.special import expit
 
-from wlbviz.errors import InputError
 from wlbviz.formulas.design import check_rank
 from wlbviz.formulas.model_frame import ModelFrame
 from wlbviz.formulas.specification import Specification
 from wlbviz.formulas.syntax import Node
+from wlbviz.formulas.terms import Terms
 from wlbviz.io.table import Table
 from wlbviz.models.families.base import Family, Fitted, require_rows
+from wlbviz.models.families.outcomes import read_successes
 from wlbviz.models.families.predictor import Moments, Regression
 from wlbviz.models.groups import Groups
 from wlbviz.models.logistic import Binomial, Logistic
 from wlbviz.stats.arrays import Matrix, Vector
-from wlbviz.words import listing, quoted
+from wlbviz.words import quoted
 
 
 class BinomialFamily(Family):
@@ -25,23 +26,21 @@ class BinomialFamily(Family):
     causes_of_misfit = "overdispersion, a missing predictor or outliers"
 
     def fit(self, table: Table, specification: Specification) -> Fitted:
-        regression = Regression(table, specification, *self.sides(specification))
-        response = regression.response
+        response, right = self.sides(specification)
         if response.is_call("cbind") or (response.kind, response.text) == ("operator", "/"):
-            return _with_trials(regression)
-        return _single_trials(regression)
+            return _with_trials(Regression(table, specification, response, right, _drop_untried))
+        return _single_trials(Regression(table, specification, response, right))
 
 
 def _single_trials(regression: Regression) -> Fitted:
     rows, design = regression.rows, regression.design
-    y, outcomes = _outcomes(regression.response, rows)
+    y, subject, failure, success = read_successes(regression.response, rows)
     # With one label alone, nothing says whether it is the success.
-    regression.require_determined(y, may_be_constant=not outcomes)
+    regression.require_determined(y, may_be_constant=not subject)
     model = Logistic(design.matrix, y, regression.offset, rows.counts)
     has_maximum = regression.require_mode(model, {"success": y, "failure": 1 - y})
     label, notes, reading = regression.response.title, [], ""
-    if outcomes:
-        subject, failure, success = outcomes
+    if subject:
         label = f"{label} is {success}"
         notes = [f"A success is {quoted(success)}, and a failure is {quoted(failure)}."]
         reading = (
@@ -61,28 +60,9 @@ def _single_trials(regression: Regression) -> Fitted:
     )
 
 
-def _outcomes(response: Node, rows: ModelFrame) -> tuple[Vector, tuple[str, str, str] | None]:
-    """1 for a success; and the column, its failure and its success, unless those are 0 and 1."""
-    subject = response.parts[0].bare if response.is_call("C") else response
-    is_labelled = rows.is_text(response) or response.is_call("C")
-    codes, labels = rows.levels(subject)
-    chosen = rows.baseline(subject, labels)
-    if not is_labelled and (chosen is None or (chosen, labels) == (0, ["0", "1"])):
-        y = rows.numbers(response)
-        rule = "A binomial response is 0 or 1, two labels, a test (y == 2), or successes / trials."
-        rows.require(response, y, np.isin(y, (0, 1)), rule)
-        return y, None
-    if len(labels) > 2:
-        some = listing(map(quoted, labels), limit=4)
-        raise InputError(
-            f"{quoted(response.title)} has {len(labels):,} labels ({some}"
-            f'), and a binomial response has two. Choose the success with == "label".'
-        )
-    failure = chosen or 0
-    if chosen is None and rows.is_text(subject):
-        failure = labels.index(min(labels, key=str.casefold))
-        rows.mind_declared_order(subject, labels, labels[failure])
-    return (codes != failure).astype(float), (subject.title, labels[failure], labels[failure - 1])
+def _drop_untried(response: Node, terms: Terms, rows: ModelFrame) -> None:
+    first, second = map(rows.numbers, response.parts)
+    rows.leave_out((first == 0) & (second == 0), "no trials")
 
 
 def _with_trials(regression: Regression) -> Fitted:
@@ -91,22 +71,22 @@ def _with_trials(regression: Regression) -> Fitted:
     if regression.response.is_call("cbind"):
         trials = successes + trials
     rows.require(first, successes, successes <= trials, "Successes cannot exceed the trials.")
-    tried, size = trials > 0, len(design.names)
-    require_rows(int(tried.sum()), size, size)
-    check_rank(design.matrix[tried], design.names)
+    size = len(design.names)
+    require_rows(rows.n, size, size)
+    check_rank(design.matrix, design.names)
     model = Binomial(
         design.matrix, successes * rows.counts, trials * rows.counts, regression.offset
     )
     outcomes = {"success": successes, "failure": trials - successes}
     has_maximum = regression.require_mode(model, outcomes)
-    shares = successes / np.where(tried, trials, np.nan)
+    shares = successes / trials
     data = regression.responses(model, f"Share {first.title}", shares, expit)
     total, won = model.trials.sum(), model.successes.sum()
     notes = [f"A success is counted by {quoted(first.title)}. There are {total:,.0f} trials."]
     repeats = np.ones(rows.n)
-    if _is_frequency_table(first, design.matrix[tried], shares[tried]):
+    if _is_frequency_table(first, design.matrix, shares):
         notes.append("Each row holds one outcome, so it is checked as that many single trials.")
-        repeats = np.maximum(trials, 1)
+        repeats = trials
     return regression.fitted(
         model,
         data,

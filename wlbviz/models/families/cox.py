@@ -12,7 +12,7 @@ from wlbviz.formulas.syntax import Node
 from wlbviz.io.table import Table
 from wlbviz.models.cox import Cox
 from wlbviz.models.families.base import Family, Fitted, Lifetimes, require_rows
-from wlbviz.models.families.events import read_events
+from wlbviz.models.families.outcomes import read_events
 from wlbviz.models.families.predictor import require_mode, terms_and_rows
 from wlbviz.models.priors import NormalPriors
 from wlbviz.models.proportional_hazards import proportional_hazards_test
@@ -94,7 +94,7 @@ class CoxFamily(Family):
 
 def _strata(nodes: Sequence[Node], rows: ModelFrame) -> Vector:
     """Each row's stratum: one for each combination of levels that occurs."""
-    codes = np.column_stack([np.zeros(rows.n, int), *(rows.levels(node)[0] for node in nodes)])
+    codes = np.column_stack([np.zeros(rows.n, int), *map(rows.groups, nodes)])
     return np.unique(codes, axis=0, return_inverse=True)[1].ravel() if nodes else codes[:, 0]
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from wlbviz.errors import InputError
+from wlbviz.errors import DoubtError, InputError
 from wlbviz.formulas import expression
 from wlbviz.formulas.model_frame import ModelFrame
 from wlbviz.formulas.specification import MAX_PARAMETERS, Specification
@@ -82,7 +82,7 @@ class NonlinearFamily(Family):
 
         means = curve(model.mle[None], x)[0]
         profile = None
-        if len(columns) == 1:
+        if len(columns) == 1 and not any(node.is_test for node in columns.values()):
             grid = np.linspace(x.min(), x.max(), GRID)
             profile = Profile(next(iter(columns)), x[:, 0], grid, lambda theta: curve(theta, grid))
         return Fitted(
@@ -105,6 +105,12 @@ class NonlinearFamily(Family):
     ) -> tuple[list[str], dict[str, Node]]:
         expression.check(right)
         start, variables = specification.start, expression.variables(right)
+        for test in (node for node in variables.values() if node.is_test):
+            if any(name in start for name in test.names()):
+                raise InputError(
+                    f"{quoted(test)} compares a parameter, so the curve would jump as that moves. "
+                    "Only columns and numbers can be compared."
+                )
         if unused := [name for name in start if name not in variables]:
             raise InputError(f"{quoted(unused[0])} has a start value, but is not in the formula.")
         if not 1 <= len(start) <= MAX_PARAMETERS:
@@ -115,13 +121,15 @@ class NonlinearFamily(Family):
         columns = {title: node for title, node in variables.items() if title not in start}
         if not columns:
             raise self.misshapen("The curve must use a column that has no start value")
-        known = {" ".join(name.casefold().split()) for name in table.frame.columns}
         for name in (node.text for node in columns.values() if node.kind == "name"):
             try:
                 table.column(name)
+            except DoubtError:
+                raise
             except InputError as error:
-                hint = "" if name.casefold() in known else " A parameter needs a start value."
-                raise InputError(f"{error}{hint}") from None
+                if name in table.frame or str(error) in table.faults.values():
+                    raise
+                raise InputError(f"{error} A parameter needs a start value.") from None
         return [name for name in right.names() if name in start], columns
 
 

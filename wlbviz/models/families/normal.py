@@ -46,6 +46,7 @@ class AutoregressionFamily(Family):
     description = "A series in time order, regressed on its own past"
     sample_formula = "y"
     options = {"order": "An order belongs"}
+    takes_weights = False
 
     def fit(self, table: Table, specification: Specification) -> Fitted:
         response, right = parse(specification.formula)

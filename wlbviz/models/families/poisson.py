@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from wlbviz.errors import InputError
 from wlbviz.formulas.specification import Specification
 from wlbviz.io.table import Table
 from wlbviz.models.families.base import Family, Fitted
+from wlbviz.models.families.exposure import leave_out_unexposed, refuse_unlogged
 from wlbviz.models.families.predictor import Regression
 from wlbviz.models.poisson import Poisson
-from wlbviz.stats.arrays import Vector
-
-MAX_LOG_RANGE = 25
-"""Exposures do not differ by a factor of e²⁵, which is nearly 10¹¹."""
 
 
 class PoissonFamily(Family):
@@ -21,17 +17,14 @@ class PoissonFamily(Family):
     causes_of_misfit = "overdispersion, a missing predictor or outliers"
 
     def fit(self, table: Table, specification: Specification) -> Fitted:
-        regression = Regression(table, specification, *self.sides(specification))
+        regression = Regression(
+            table, specification, *self.sides(specification), leave_out_unexposed
+        )
         y = regression.counts(regression.response)
         regression.require_determined(y, may_be_constant=not y.any())
+        refuse_unlogged(regression, y)
         model = Poisson(regression.design.matrix, y, regression.offset, regression.rows.counts)
-        doubt = _unlogged(regression.offset)
-        try:
-            has_maximum = regression.require_mode(model, {"count above zero": y})
-        except InputError as error:
-            raise InputError(f"{error} {doubt}".strip()) from None
-        if doubt:
-            regression.rows.cautions["The offset may lack a logarithm"] = doubt
+        has_maximum = regression.require_mode(model, {"count above zero": y})
         data = regression.responses(model, regression.response.title, y, np.exp)
         dispersion = ("Pearson dispersion (1 if Poisson)", model.dispersion)
         ones = np.ones(y.size)
@@ -43,12 +36,3 @@ class PoissonFamily(Family):
             has_counts=True,
             has_maximum=has_maximum,
         )
-
-
-def _unlogged(offset: Vector) -> str:
-    if offset.min() < 0 or np.ptp(offset) < MAX_LOG_RANGE:
-        return ""
-    return (
-        f"The offset runs from {offset.min():g} to {offset.max():g}, and is added to the log of "
-        "the mean. If it is an exposure, take its logarithm, as in offset(log(years))."
-    )

@@ -1,18 +1,18 @@
 """What the families with a linear predictor share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wlbviz.errors import InputError
-from wlbviz.formulas import dates, expression
+from wlbviz.formulas import dates, doubts, expression
 from wlbviz.formulas.design import Design, check_rank
 from wlbviz.formulas.model_frame import ModelFrame
+from wlbviz.formulas.rewriting import respelled, spelling
 from wlbviz.formulas.specification import Specification
 from wlbviz.formulas.syntax import Node
-from wlbviz.formulas.terms import Terms, crossed_with_itself, expand
+from wlbviz.formulas.terms import Terms, expand
 from wlbviz.io.table import Table
 from wlbviz.models.base import Model
 from wlbviz.models.families.base import (
@@ -36,25 +36,24 @@ Moments = tuple[Vector, Vector, Vector, Vector, Vector]
 """Each row's residual, its variance, and its third, fourth and sixth cumulants ÷ that variance."""
 
 
-def terms_of(table: Table, specification: Specification, response: Node, right: Node) -> Terms:
-    taken = {table.column(n).name for n in columns_besides_predictors(response, specification)}
-    return expand(_respelled(right, table), [n for n in table.variables if n not in taken])
-
-
 def terms_and_rows(
     table: Table, specification: Specification, response: Node, right: Node, *, strata: bool = False
 ) -> tuple[Terms, ModelFrame]:
     """A formula with `strata()` is refused, unless the caller says that it will use them."""
     used = columns_besides_predictors(response, specification)
-    taken = {table.column(name).name for name in used}
-    terms = terms_of(table, specification, response, right)
-    right = _respelled(right, table)
+    taken = [spelling(name, table) for name in used]
+    right = respelled(right, table)
+    for name in (*taken, *right.names()):
+        if name not in table.frame:
+            table.column(name)  # Refuses it, even where the formula only takes it away.
+    doubts.refuse_false_powers(right, table, specification.formula)
+    terms = expand(right, [name for name in table.variables if name not in taken])
     if terms.strata and not strata:
         raise InputError(
             "strata() gives each group a baseline hazard of its own, which this family does not "
             f"have. Use the cox family, or make the groups a predictor: C({terms.strata[0]})."
         )
-    if (_respelled(response, table),) in terms.products:
+    if (respelled(response, table),) in terms.products:
         raise InputError(
             f"{quoted(response.title)} is on both sides of the ~. Keep it on the left."
         )
@@ -65,11 +64,7 @@ def terms_and_rows(
             trend = f" For a trend in time, add days({Node('name', name)})."
             hint = trend * dates.are_dates(table.frame[name].dropna())
             rows.notes.append(f"The dot leaves out {quoted(name)}, which names the rows.{hint}")
-    if (twice := crossed_with_itself(right)) and not (rows.is_text(twice) or twice.is_call("C")):
-        rows.cautions["This is not a square"] = (
-            f"The formula crosses {quoted(twice.title)} with itself, which gives that term once "
-            f"and not its square. For the square, write I({twice}^2)."
-        )
+    doubts.refuse_bare_dates(right, terms, rows)
     return terms, rows
 
 
@@ -107,26 +102,27 @@ def _empty_cells(design: Design, outcomes: Mapping[str, Vector]) -> str:
     return ""
 
 
-def _respelled(node: Node, table: Table) -> Node:
-    """With columns spelt as the table has them, so that Dose and dose are one term."""
-    if node.kind == "name":
-        return replace(node, text=str(table.column(node.text).name))
-    return replace(node, parts=tuple(_respelled(part, table) for part in node.parts))
-
-
 class Regression:
     """A response whose mean depends on a linear predictor: `design.matrix @ β + offset`.
 
-    Each row stands for `rows.counts` observations.
+    Each row stands for `rows.counts` observations. `prune` may leave rows out before the design
+    is built.
     """
 
     def __init__(
-        self, table: Table, specification: Specification, response: Node, right: Node
+        self,
+        table: Table,
+        specification: Specification,
+        response: Node,
+        right: Node,
+        prune: Callable[[Node, Terms, ModelFrame], None] | None = None,
     ) -> None:
         self.response, self._priors = response, specification.priors
-        self._terms, self.rows = terms_and_rows(table, specification, response, right)
-        self.design = Design(self._terms, self.rows)
-        self.offset = self.rows.offset(self._terms.offsets)
+        self.terms, self.rows = terms_and_rows(table, specification, response, right)
+        if prune:
+            prune(response, self.terms, self.rows)
+        self.design = Design(self.terms, self.rows)
+        self.offset = self.rows.offset(self.terms.offsets)
 
     def counts(self, node: Node) -> Vector:
         y = self.rows.numbers(node)
@@ -190,7 +186,7 @@ class Regression:
         )
 
     def _profile(self, inverse_link: Callable[[Matrix], Matrix]) -> Profile | None:
-        found = {k: v for f in self._terms.factors for k, v in expression.variables(f).items()}
+        found = {k: v for f in self.terms.factors for k, v in expression.variables(f).items()}
         if len(found) != 1 or not self.design.is_smooth or self.offset.any():
             return None
         [(name, variable)] = found.items()

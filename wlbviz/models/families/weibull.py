@@ -15,7 +15,7 @@ from wlbviz.models.families.base import (
     prior_remedy,
     require_rows,
 )
-from wlbviz.models.families.events import read_events
+from wlbviz.models.families.outcomes import read_events
 from wlbviz.models.families.predictor import require_mode, terms_and_rows
 from wlbviz.models.priors import NormalPriors
 from wlbviz.models.weibull import WeibullRegression
@@ -51,16 +51,18 @@ class WeibullFamily(Family):
         terms, rows = terms_and_rows(table, specification, response, right)
         if not response.is_call("Surv"):
             raise self.misshapen("The response must be Surv(time, event)")
-        design = Design(terms, rows)
+        when, what = response.parts
+        event = read_events(what, rows)
+        unseen = (rows.numbers(when) == 0) & (event == 0)
+        rows.leave_out(unseen, "no time and no event")
+        design, event = Design(terms, rows), event[~unseen]
         if SHAPE in design.names:
             raise InputError(
                 f"The name {quoted(SHAPE)} is taken by the Weibull's own shape. For the column, "
                 f"write I({SHAPE})."
             )
-        when, what = response.parts
         time = rows.numbers(when)
         rows.require(when, time, time > 0, "A Weibull model takes logs, so times must be above 0.")
-        event = read_events(what, rows)
         size, events = len(design.names), int(event @ rows.counts)
         require_rows(rows.n, size + 1, size)
         check_rank(design.matrix, design.names)
