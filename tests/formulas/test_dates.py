@@ -91,5 +91,12 @@ def test_two_digit_years_that_lie_far_apart_ask_for_a_century(seen):
     with pytest.raises(DoubtError, match="--years-from") as doubt:
         read(["25/12/55"], [seen])
     born = [read(["25/12/55"], [seen], **choice.options)[0] for choice in doubt.value.choices]
-    assert born == ["1955-12-25", "2055-12-25"]
+    assert (born[0], born[-1]) == ("1955-12-25", "2055-12-25")
     assert read(["25/12/55"], years_from=1800) == ["1855-12-25"]
+
+
+def test_one_choice_of_century_puts_every_birth_before_the_visits():
+    columns = (["25/12/20", "25/12/55"], ["25/12/18"])
+    with pytest.raises(DoubtError) as doubt:
+        read(*columns)
+    assert ("The dates run from 1920 to 2018", {"years_from": 1919}) in doubt.value.choices

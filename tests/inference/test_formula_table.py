@@ -56,7 +56,7 @@ def test_the_warning_on_rows_left_out_quotes_the_code_and_names_the_option():
 
 def test_a_doubt_is_refused_only_if_its_column_is_used():
     for formula in ("Einkommen ~ 1", "Jahr ~ ."):
-        with pytest.raises(DoubtError, match="“1.050”"):
+        with pytest.raises(DoubtError, match=r"“1\.050”"):
             report("german-tab-thousands.txt", formula)
     for formula in ("Jahr ~ 1", "Jahr ~ . - Einkommen"):
         unused = report("german-tab-thousands.txt", formula)

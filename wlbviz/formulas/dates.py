@@ -53,7 +53,9 @@ def read(columns: Sequence[pd.Series], reading: Reading) -> tuple[list[Vector], 
         if np.ptp(_years(times)) >= MAX_SPAN and len(times) == 1:
             times = times_from(past + MAX_SPAN)
         if np.ptp(_years(times)) >= MAX_SPAN:
-            spans = {_years(times_from(first)): first for first in (past, 2000)}
+            # The hundred years end now, or with one of the columns, or are this century's.
+            firsts = [past, *(_years([each])[1] - 99 for each in times), 2000]
+            spans = {_years(times_from(first)): first for first in firsts if 1700 <= first < 2200}
             names = listing(quoted(name) for name, _ in short)
             raise DoubtError(
                 f"The years in {names} have two digits, as in {quoted(short[0][1])}, "

@@ -81,11 +81,12 @@ def _overflowing(name: str, result: Answers) -> ResultWarning | None:
     has_mean = result.quantities[name].moments >= 1
     tail = 0 if has_mean else min(0.025, (1 - result.level) / 2)
     for method, samples in result.posteriors.items():
-        if isinstance(sample := samples.get(name), Sample) and result.asks_for(method):
-            if sample.weights[np.abs(sample.values) == MAX_MAGNITUDE].sum() > tail:
-                text = (
-                    f"In some draws {name} is beyond {MAX_MAGNITUDE:g}, and is held there. So its "
-                    "mean, its SD and any quantile of that size are too small; the rest hold."
-                )
-                return ResultWarning("fit", f"{name} has a very long tail", text)
+        if not (isinstance(sample := samples.get(name), Sample) and result.asks_for(method)):
+            continue
+        if sample.weights[np.abs(sample.values) == MAX_MAGNITUDE].sum() > tail:
+            text = (
+                f"In some draws {name} is beyond {MAX_MAGNITUDE:g}, and is held there. So its "
+                "mean, its SD and any quantile of that size are too small; the rest hold."
+            )
+            return ResultWarning("fit", f"{name} has a very long tail", text)
     return None

@@ -44,21 +44,24 @@ def refuse_unlogged(regression: Regression, y: Vector) -> None:
         if values.min() < 0 or not np.ptp(values) or y[values == 0].any():
             continue
         # A logarithm is seldom a whole number, and often says what it is in its name.
-        if np.ptp(values) < MAX_LOG_RANGE and (values % 1).any():
-            if _LOGARITHM.search(part.title) or not _gain(regression, y, values) > MAX_GAIN:
-                continue
+        may_be_log = np.ptp(values) < MAX_LOG_RANGE and (values % 1).any()
+        if may_be_log and (
+            _LOGARITHM.search(part.title) or not _gain(regression, y, values) > MAX_GAIN
+        ):
+            continue
         formula = rows.specification.formula
         right = respelled(parse(formula)[1] or part, rows.table)
         given = next(n for n in right.walk() if n.is_call("offset") and n.parts[0].bare == part)
         logged, plain = (call("offset", call(function, part)) for function in ("log", "I"))
+        choices = [with_right("It is an exposure", formula, substituted(right, given, logged))]
+        if _peak(regression, y, regression.offset, values >= 0) > -np.inf:
+            as_given = substituted(right, given, plain)
+            choices.append(with_right("It is a logarithm already", formula, as_given))
         raise DoubtError(
             f"The offset {quoted(part.title)} runs from {values.min():g} to {values.max():g}, and "
             f"would be added to the log of the mean. If it is an exposure, write {logged}; if it "
             f"is a logarithm already, write {plain}.",
-            [
-                with_right("It is an exposure", formula, substituted(right, given, logged)),
-                with_right("It is a logarithm already", formula, substituted(right, given, plain)),
-            ],
+            choices,
         )
 
 
