@@ -1,11 +1,14 @@
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import statsmodels.api as sm
 from scipy import stats
 
 import wlbviz
 from wlbviz import InputError, wlb
+from wlbviz.charts.columns import numeric_columns
 from wlbviz.examples.board import board_charts
 
 RNG = np.random.default_rng(0)
@@ -193,3 +196,29 @@ def test_a_mistake_is_named_in_one_line(options, message):
     with pytest.raises(InputError, match=message) as caught:
         wlb(**{"data": Y, "draws": 20} | options)
     assert "\n" not in str(caught.value)
+
+
+def mean_of_y(data, weights):
+    return np.average(np.asarray(data["y"]), weights=weights)
+
+
+@pytest.mark.parametrize("make", [pl.DataFrame, pa.table])
+def test_any_data_frame_gives_what_pandas_does(make):
+    # The rows are sorted by y, so its trend is no serial dependence.
+    columns = {"plate": list("abcdef" * 5), "x": RNG.normal(size=30), "y": np.sort(np.exp(Y / 4))}
+    for weighting in ({"cluster": "plate"}, {}):
+        ours, theirs = (
+            wlb(mean_of_y, frame, draws=200, **weighting)
+            for frame in (make(columns), pd.DataFrame(columns))
+        )
+        assert ours.to_pandas("wlb").equals(theirs.to_pandas("wlb"))
+        assert ours.warnings == theirs.warnings
+    assert [name for name, _ in numeric_columns(make(columns), 30)] == ["x", "y"]
+    with pytest.raises(InputError, match="Did you mean “plate”"):
+        wlb(mean_of_y, make(columns), cluster="plat")
+
+
+def test_a_null_in_an_arrow_dictionary_is_no_cluster():
+    table = pa.table({"y": Y, "plate": pa.array(["a", "b", None] * 10).dictionary_encode()})
+    with pytest.raises(InputError, match="labels are missing"):
+        wlb(mean_of_y, table, cluster="plate")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import openpyxl
 import pandas as pd
+import pyreadstat
 
 FILES = Path(__file__).parent / "files"
 X = [1, 2, 3, 4, 5, 6, 7, 8]
@@ -42,3 +43,8 @@ def xlsx(*sheets):
 def saved(write):
     write(file := io.BytesIO())
     return file.getvalue()
+
+
+def spss(folder, frame, **options):
+    pyreadstat.write_sav(frame, str(folder / "t.sav"), **options)
+    return (folder / "t.sav").read_bytes()

@@ -7,10 +7,9 @@ import zipfile
 
 import numpy as np
 import pandas as pd
-import pyreadstat
 import pytest
 
-from tests.io.samples import FILES, X, Y, contents, notes, saved, variables
+from tests.io.samples import FILES, X, Y, contents, notes, saved, spss, variables
 from wlbviz.errors import InputError
 from wlbviz.io import limits
 from wlbviz.io.limits import MAX_BYTES, MAX_ROWS
@@ -18,7 +17,7 @@ from wlbviz.io.reader import read_file, read_table
 
 CSV = b"x,y\n1,2.1\n2,3.9\n"
 CODED = pd.DataFrame({"arm": [2, 1, 2, 1], "age": [30, 99, 41, 52], "y": np.float32(Y[:4])})
-LABELS = {"arm": {1: "placebo", 2: "drug"}, "age": {99: "refused"}}
+LABELS = {"arm": {1: "placebo", 2: "drug"}, "age": {99: "oldest"}}
 
 
 def zipped(**members):
@@ -28,11 +27,6 @@ def zipped(**members):
                 archive.writestr(name, data)
 
     return saved(write)
-
-
-def spss(folder, frame, **options):
-    pyreadstat.write_sav(frame, str(folder / "t.sav"), **options)
-    return (folder / "t.sav").read_bytes()
 
 
 @pytest.mark.parametrize("name", ["table.dta", "table.parquet", "table.csv.zip"])
@@ -47,8 +41,9 @@ def test_other_programs_files_are_read(name):
 def test_statas_value_labels_are_used_if_each_value_has_one(version):
     table = read_table(saved(lambda f: CODED.to_stata(f, value_labels=LABELS, version=version)))
     assert variables(table) == {"arm": ["drug", "placebo"] * 2, "age": [30, 99, 41, 52], "y": Y[:4]}
-    assert "only some have labels: 99 is “refused”" in notes(table)
-    assert table.first_levels == {"arm": "placebo"}
+    assert "a name of their own: 99 is “oldest”" in notes(table)
+    assert table.orders == {"arm": ("placebo", "drug")}
+    assert table.codes["arm"].tolist() == [2, 1, 2, 1]
 
 
 def test_spss_labels_and_declared_missing_values_are_used(tmp_path):

@@ -1,7 +1,11 @@
+import io
+import zipfile
+from datetime import date, time, timedelta
+
 import openpyxl
 import pytest
 
-from tests.io.samples import FILES, X, Y, contents, doubts, notes, saved, variables, xlsx
+from tests.io.samples import FILES, X, Y, contents, notes, saved, variables, xlsx
 from wlbviz.errors import InputError
 from wlbviz.io.reader import read_file, read_table
 
@@ -41,12 +45,14 @@ def test_merged_cells_fill_their_rows():
     assert "merged cells A2:A5 and A6:A9" in notes(table)
 
 
-def test_a_merged_number_is_doubted():
+def test_a_merged_number_fills_its_rows_too():
     book = openpyxl.Workbook()
     for row in [["x", "y"], [1, 5], [2], [3, 7]]:
         book.active.append(row)
     book.active.merge_cells("B2:B3")
-    assert "B2:B3" in doubts(read_table(saved(book.save)))
+    table = read_table(saved(book.save))
+    assert table.column("y").tolist() == [5, 5, 7]
+    assert "B2:B3" in notes(table)
 
 
 def test_unsaved_formulas_block_only_their_column():
@@ -88,3 +94,80 @@ def test_a_nearly_empty_sheet_within_the_limits_is_not_expanded():
     book.active["A1"] = book.active["AW250000"] = 1
     with pytest.raises(InputError, match="AW250000, but is nearly empty"):
         read_table(saved(book.save))
+
+
+def repacked(data, change):
+    def write(file):
+        with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w") as new:
+            for name in old.namelist():
+                new.writestr(*change(name, old.read(name)))
+
+    return saved(write)
+
+
+def ods(*cells):
+    """A column y of these cells, beside a column x."""
+    cell = "<table:table-cell {}><text:p>{}</text:p></table:table-cell>".format
+    rows = [cell('office:value-type="string"', "x") + cell('office:value-type="string"', "y")]
+    for x, (attributes, shown) in zip(Y, cells, strict=False):
+        rows.append(
+            cell(f'office:value-type="float" office:value="{x}"', x) + cell(attributes, shown)
+        )
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows).encode()
+
+    def change(name, xml):
+        if name == "content.xml":
+            before, after = xml[: xml.index(b"<table:table ")], xml[xml.rindex(b"</table:table>") :]
+            xml = before + b'<table:table table:name="S">' + table + after
+        return name, xml
+
+    return repacked((FILES / "groups.ods").read_bytes(), change)
+
+
+ZERO = 'office:value-type="float" office:value="0"'
+FIVE = 'office:value-type="float" office:value="5"'
+MARKED = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+ERRORS = {
+    "xlsx": lambda: xlsx([["x", "y"], [2.1, 0], [3.9, "#DIV/0!"], [6.3, "#N/A"], [7.7, 5]]),
+    "xls": (FILES / "errors.xls").read_bytes,
+    "Excel's ods": lambda: ods((ZERO, 0), (ZERO, "#DIV/0!"), (ZERO, "#NV"), (FIVE, "#5")),
+    "LibreOffice's": lambda: ods((ZERO, "-"), (MARKED, "#REF!"), (MARKED, "Err:502"), (FIVE, 5)),
+}
+
+
+@pytest.mark.parametrize("kind", ERRORS)
+def test_an_error_cell_is_missing_and_never_zero(kind):
+    table = read_table(ERRORS[kind]())
+    assert contents(table) == {"x": Y[:4], "y": [0, None, None, 5]}
+    assert "In “y”, read as missing: the error in B3 and B4" in notes(table)
+
+
+def test_durations_are_in_hours_however_long():
+    times = [timedelta(hours=26), time(1, 30), timedelta(minutes=15), 2.5]
+    book = openpyxl.Workbook()
+    for row in [["x", "y"], *zip(Y, times, strict=False)]:
+        book.active.append(row)
+    book.active["B5"].number_format = "h:mm"
+    spelt = ("PT26H00M00S", "PT01H30M00S", "PT00H15M00S", "P2DT12H")
+    cells = [(f'office:value-type="time" office:time-value="{text}"', "") for text in spelt]
+    for table in map(read_table, (saved(book.save), ods(*cells))):
+        assert contents(table)["y"] == [26, 1.5, 0.25, 60]
+        assert "In “y”, times are in hours" in notes(table)
+
+
+def test_a_bare_number_among_times_blocks_only_its_column():
+    table = read_table(xlsx([["x", "y"], [1, time(2)], [2, 0.5], [4, time(3)]]))
+    assert table.column("x").tolist() == [1, 2, 4]
+    with pytest.raises(InputError, match="B3 is a number with no unit"):
+        table.column("y")
+
+
+def test_a_time_may_name_a_column_and_dates_are_iso_text():
+    table = read_table(xlsx([["day", time(8)], [date(2024, 3, 1), 5], [date(2024, 3, 9), 7]]))
+    assert contents(table) == {"day": ["2024-03-01", "2024-03-09"], "08:00:00": [5, 7]}
+
+
+def test_an_xlsx_with_backslashes_in_its_paths_is_read():
+    data = xlsx([["x", "y"], *zip(X, Y, strict=True)])
+    data = repacked(data, lambda name, part: (name.replace("/", "\\"), part))
+    assert contents(read_table(data)) == {"x": X, "y": Y}

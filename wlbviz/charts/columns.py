@@ -1,13 +1,13 @@
 """The data of a model given as functions, of which nothing is known but their columns."""
 
-from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from wlbviz.charts import marks, samples, sketches
 from wlbviz.charts.marks import Axis, Chart, Observations
+from wlbviz.models.functions.columns import each_numeric
 from wlbviz.stats.arrays import Matrix, Vector
 
 WEIGHTINGS = 20
@@ -16,27 +16,8 @@ _UNKNOWN = "Your functions give no curve to draw"
 
 def numeric_columns(data: Any, n: int) -> list[tuple[str, Vector]]:
     """The first two columns that hold n finite numbers, not all equal, with their names."""
-    if isinstance(data, pd.Series):
-        data = data.to_frame(data.name or "Value")
-    parts: list[tuple[Any, Any]] = [("data", data)]
-    if isinstance(data, Mapping | pd.DataFrame):
-        parts = list(data.items())
-    elif isinstance(data, tuple) and any(hasattr(part, "__len__") for part in data):
-        parts = [(f"data[{k}]", part) for k, part in enumerate(data)]
-    found = []
-    for name, part in parts:
-        try:
-            table = np.asarray(part)
-        except (TypeError, ValueError):
-            continue
-        if table.dtype.kind not in "biuf" or table.shape[:1] != (n,) or table.ndim > 2:
-            continue
-        for k, column in enumerate(table.reshape(n, -1).T):
-            if np.isfinite(column).all() and column.min() < column.max():
-                found.append((f"{name}[:, {k}]" if table.ndim == 2 else str(name), column * 1.0))
-            if len(found) == 2:
-                return found
-    return found
+    finite = ((name, x) for name, x in each_numeric(data, n) if np.isfinite(x).all())
+    return list(islice(((name, x) for name, x in finite if x.min() < x.max()), 2))
 
 
 def weighted_columns(data: Any, weights: Matrix) -> Chart:

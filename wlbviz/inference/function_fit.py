@@ -1,8 +1,6 @@
 """A user's own Python functions, as a problem for the WLB."""
 
 import copy
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -20,6 +18,7 @@ from wlbviz.inference.problem import Calibration, Problem, Quantity, by_quadratu
 from wlbviz.inference.result import Result
 from wlbviz.inference.settings import Settings
 from wlbviz.lazy import lazy
+from wlbviz.models.functions.columns import as_labels, each_numeric, named_columns
 from wlbviz.models.functions.estimator import Estimator
 from wlbviz.models.functions.model import FunctionModel
 from wlbviz.parallel.dispatch import distribute
@@ -52,7 +51,8 @@ class FunctionFit:
         self._block: int = int(block)
         limits = zip(model.names, model.bounds.limits, strict=True)
         has_density = bool(model.likelihood or model.posterior)
-        in_order = not any(map(_is_sort_key, _columns(model.data, model.n)))
+        measured = each_numeric(model.data, model.n, kinds="iuf")
+        in_order = not any(_is_sort_key(column) for _, column in measured)
         self._spread: FunctionSpread = FunctionSpread(
             model, self._member, self._block, in_order=in_order
         )
@@ -111,24 +111,10 @@ class FunctionFit:
         return Findings({}, found, notes, raw_should_agree=not found)
 
 
-def _columns(data: Any, n: int) -> Iterator[Vector]:
-    """Those that hold a number for each row."""
-    parts = [data]
-    if isinstance(data, Mapping | pd.DataFrame):
-        parts = [part for _, part in data.items()]
-    elif isinstance(data, tuple) and any(hasattr(part, "__len__") for part in data):
-        parts = list(data)
-    for part in parts:
-        with suppress(TypeError, ValueError):
-            table = np.asarray(part)
-            if table.dtype.kind in "iuf" and table.shape[:1] == (n,) and table.ndim <= 2:
-                yield from table.reshape(n, -1).T
-
-
 def _is_sort_key(column: Vector) -> bool:
     """Rows that were sorted by a measurement are no series. Times step evenly, or nearly so."""
-    steps = np.diff(column.astype(float))
-    return is_sorted(column.astype(float)) and bool(steps.std() > 0.5 * abs(steps.mean()))
+    steps = np.diff(column)
+    return is_sorted(column) and bool(steps.std() > 0.5 * abs(steps.mean()))
 
 
 def _cluster_of_each_row(data: Any, cluster: Any, n: int) -> Vector | None:
@@ -136,12 +122,12 @@ def _cluster_of_each_row(data: Any, cluster: Any, n: int) -> Vector | None:
     if cluster is None:
         return None
     if isinstance(cluster, str):
-        columns = list(data) if isinstance(data, Mapping | pd.DataFrame) else []
+        columns = named_columns(data)
         if cluster not in columns:
             hint = suggestion(cluster, map(str, columns))
             raise InputError(f"data has no column {quoted(cluster)} to cluster by.{hint}")
-        cluster = data[cluster]
-    labels = np.asarray(cluster, dtype=object)
+        cluster = columns[cluster]
+    labels = as_labels(cluster)
     if labels.shape != (n,):
         raise InputError(f"cluster must be a column's name, or {n:,} labels: one for each row.")
     member, found = pd.factorize(labels, sort=False)

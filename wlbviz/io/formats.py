@@ -62,7 +62,7 @@ def identify(data: bytes) -> str:
     if kind != "zip":
         return kind
     with parsing("a workbook or zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
+        names = [name.replace("\\", "/") for name in archive.namelist()]
         if "xl/workbook.xml" in names:
             return "xlsx"
         if "mimetype" in names and b"spreadsheet" in archive.open("mimetype").read(100):

@@ -17,6 +17,11 @@ class Ods:
     _TABLE = re.compile(rb"<table:table\s[^>]*>")
     _TAG = re.compile(rb"<table:(table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
     _COUNT = re.compile(rb'number-(\w+-\w+)="(\d+)"')
+    # LibreOffice marks an error. Excel stores 0, and only the text that is shown tells.
+    _ERROR = re.compile(
+        rb'value(?:-type="error"|="0?"[^>]*(?<!/)>\s*'
+        rb"(?:<office:annotation(?s:.*?)</office:annotation>\s*)?+<text:p>(?:#[^\d#]|Err:))"
+    )
 
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
@@ -39,20 +44,25 @@ class Ods:
     def open(self, name: str) -> Opened:
         xml = self._xml[slice(*self._tables[name])]
         opened, extent = Opened(None), Extent(name)
+        errors = {xml.rfind(b"<", 0, found.start()) for found in self._ERROR.finditer(xml)}
         row, height, column = 0, 0, 0
         for tag in self._TAG.finditer(xml):
-            counts = {key: int(count) for key, count in self._COUNT.findall(tag[2])}
+            counts = dict(self._COUNT.findall(tag[2]))
             if tag[1] == b"table-row":
-                row, height, column = row + height, counts.get(b"rows-repeated", 1), 0
+                row, height, column = row + height, int(counts.get(b"rows-repeated", 1)), 0
                 continue
-            width = counts.get(b"columns-repeated", 1)
+            width = int(counts.get(b"columns-repeated", 1))
             if b"office:value" in tag[2] or b"-value=" in tag[2]:
                 extent.add(row + height - 1, column + width - 1, height * width)
                 if b'value-type="percentage"' in tag[2]:
                     opened.percentages.update(range(column, column + width))
+                elif b"time-value=" in tag[2]:
+                    opened.durations.update(range(column, column + width))
+                if tag.start() in errors:
+                    opened.errors.append(((row, column), (row + height - 1, column + width - 1)))
             elif b"table:formula=" in tag[2] and tag[2].endswith(b"/"):
                 opened.unsaved.append((row, column))
-            if (span := counts.get(b"rows-spanned", 1)) > 1:
+            if (span := int(counts.get(b"rows-spanned", 1))) > 1:
                 opened.merged.append(((row, column), (row + span - 1, column)))
             column += width
         extent.check()

@@ -1,11 +1,17 @@
 """Choose a workbook's sheet, and read its cells."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date, time, timedelta
+from itertools import compress
+from typing import Any
+
+import pandas as pd
 
 from wlbviz.errors import InputError
 from wlbviz.io.formats import parsing
-from wlbviz.io.frames import as_cell
+from wlbviz.io.frames import as_cell, in_hours
 from wlbviz.io.layout import Layout, lay_out
 from wlbviz.io.limits import SPARE_ROWS, check_shape
 from wlbviz.io.numerals import Cell, tidy
@@ -27,6 +33,8 @@ class Sheet:
     opened: Opened
     visible: tuple[str, ...]
     """The names of the workbook's sheets."""
+    timed: dict[int, int | None]
+    """The columns of times, each with the first row that holds a bare number instead."""
 
     def remarks(self) -> list[Remark]:
         found = [Remark(text)] if (text := _others(self.name, self.visible)) else []
@@ -37,7 +45,7 @@ class Sheet:
     def review(self, j: int, name: str) -> tuple[list[Remark], str | None]:
         """The remarks on a column, and its fault."""
         place, rows = self.layout.places[j], self.layout.rows
-        remarks = []
+        remarks = [in_hours(name)] if j in self.timed else []
         if place in self.opened.percentages:
             text = f"In {quoted(name)}, percentages are fractions: 5% is read as 0.05."
             remarks.append(Remark(text, name))
@@ -51,9 +59,21 @@ class Sheet:
                 f"In {quoted(name)}, the merged cells {listing(merged, limit=3)} give their value "
                 "to each row that they cover."
             )
-            # A label spans its group. A number that spans rows may be one observation.
-            numeric = any(isinstance(cell, float) for cell in self.layout.columns[j])
-            remarks.append(Remark(text, name, "Merged cells" if numeric else ""))
+            remarks.append(Remark(text, name))
+        errors = (
+            address(row, place)
+            for (top, left), (bottom, right) in self.opened.errors
+            if left <= place <= right
+            for row in range(max(top, rows[0] - 1), bottom + 1)
+        )
+        if told := listing(errors, limit=3):
+            text = f"In {quoted(name)}, read as missing: the error in {told}."
+            remarks.append(Remark(text, name, on_missing=True))
+        if bare := self.timed.get(j):
+            return remarks, (
+                f"Column {quoted(name)} holds times, but {address(bare - 1, place)} is a number "
+                "with no unit; give the whole column one format, such as [h]:mm."
+            )
         unsaved = (row for row, column in self.opened.unsaved if column == place)
         if (row := next((row for row in unsaved if rows[0] <= row + 1 <= rows[-1]), None)) is None:
             return remarks, None
@@ -68,17 +88,41 @@ def read_sheet(data: bytes, kind: str, wanted: str | int | None) -> Sheet:
         last_row, last_column = opened.sheet.end or (0, 0)
         check_shape(last_row + 1, last_column + 1, SPARE_ROWS)
         rows = opened.sheet.to_python(skip_empty_area=False)
-    grid: list[list[Cell]] = [[as_cell(value) for value in row] for row in rows]
+    for (top, left), (bottom, right) in opened.errors:
+        for row in rows[top : bottom + 1]:
+            row[left : right + 1] = [""] * len(row[left : right + 1])
     for (top, left), (bottom, _) in opened.merged:
-        for row in grid[top + 1 : bottom + 1] if left <= last_column else ():
-            if any(map(tidy, row)):
-                row[left] = grid[top][left]
+        for row in rows[top + 1 : bottom + 1] if left <= last_column else ():
+            if any(tidy(str(value)) for value in row):
+                row[left] = rows[top][left]
+    grid = [[v if type(v) in (float, str) else _as_shown(v) for v in row] for row in rows]
     try:
         layout = lay_out(grid)
     except InputError as error:
         causes = [*(_unsaved(*cell) for cell in opened.unsaved[:1]), _others(name, book.visible)]
         raise InputError(" ".join([f"Sheet {quoted(name)}: {error}", *causes]).strip()) from None
-    return Sheet(name, layout, opened, tuple(book.visible))
+    timed = {}
+    for j, place in enumerate(layout.places):
+        values = [rows[row - 1][place] for row in layout.rows]
+        if place in opened.durations or {time, timedelta} & set(map(type, values)):
+            layout.columns[j] = list(map(_as_hours, values))
+            numbers = compress(layout.rows, (type(v) in (int, float) and v for v in values))
+            timed[j] = next(numbers, None)
+    return Sheet(name, layout, opened, tuple(book.visible), timed)
+
+
+def _as_shown(value: Any) -> Cell:
+    """A time is text until the header is found, since it may name a column."""
+    return str(value) if isinstance(value, time | timedelta) else as_cell(value)
+
+
+def _as_hours(value: Any) -> Cell:
+    # In the format h:mm, a day or more comes as a date early in 1900.
+    if isinstance(value, date) and (value.year, value.month) < (1900, 3):
+        value = pd.Timestamp(value) - pd.Timestamp("1899-12-31")
+    elif isinstance(value, str) and re.fullmatch(r"-?P(\d{1,4}D)?T?([\d.]{1,12}[HMS])*", value):
+        value = pd.Timedelta(value)
+    return as_cell(value)
 
 
 def _first_table(book: Book) -> tuple[str, Opened]:

@@ -19,6 +19,8 @@ class Xls:
     )
     # A cell's XF record, with one of the two built-in formats for percentages.
     _PERCENT = re.compile(rb"\xe0\x00\x14\x00..[\x09\x0a]\x00[\x00-\x03]", re.S)
+    # The row and column of a BOOLERR record, or of a FORMULA record, that holds an error.
+    _ERRORS = (rb"\x05\x02\x08\0(...\0)...\x01", rb"\x06\0..(...\0)..\x02\0....\xff\xff")
 
     def __init__(self, data: bytes) -> None:
         for record in self._DIMENSIONS.findall(data):
@@ -32,6 +34,8 @@ class Xls:
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.names, self.visible = sheet_names(self._book)
         self._has_percentages = bool(self._PERCENT.search(data))
+        found = (cell for record in self._ERRORS for cell in re.findall(record, data, re.S))
+        self._errors = [struct.unpack("<HH", cell) for cell in found]
 
     def open(self, name: str) -> Opened:
         sheet = self._book.get_sheet_by_name(name)
@@ -39,4 +43,8 @@ class Xls:
         extent.add(*(sheet.end or (0, 0)), sheet.height * sheet.width)
         extent.check()
         percentages = {ANY_COLUMN} if self._has_percentages else set()
-        return Opened(sheet, percentages, merged=sheet.merged_cell_ranges or [])
+        # The records do not name their sheet, but the parser leaves an error's cell empty.
+        rows = sheet.to_python(skip_empty_area=False) if self._errors else []
+        blank = (e for e in self._errors if e[0] < len(rows) and "" in rows[e[0]][e[1] : e[1] + 1])
+        errors = [(cell, cell) for cell in blank]
+        return Opened(sheet, percentages, merged=sheet.merged_cell_ranges or [], errors=errors)

@@ -20,15 +20,17 @@ class Xlsx:
 
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
+        # Some programs on Windows write backslashes.
+        self._members = {m.filename.replace("\\", "/"): m for m in self._archive.infolist()}
         # Opening reads the shared text, the styles and the list of sheets.
-        shared = (m for m in self._archive.infolist() if self._SHARED.fullmatch(m.filename))
+        shared = (m for name, m in self._members.items() if self._SHARED.fullmatch(name))
         self._size = sum(member.file_size for member in shared)
         check_unpacked(self._size)
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.names, self.visible = sheet_names(self._book)
 
     def open(self, name: str) -> Opened:
-        member = self._archive.getinfo(self._part(name))
+        member = self._members[self._part(name)]
         check_unpacked(self._size + member.file_size)
         xml = self._archive.read(member)
         extent, columns = Extent(name), _Columns()
@@ -45,6 +47,9 @@ class Xlsx:
             # A formula may well give empty text.
             if tag and b't="str"' not in tag[0]:
                 opened.unsaved.append((int(tag[2]) - 1, columns[tag[1]]))
+        for error in re.finditer(rb' t="e"', xml):
+            if tag := self._CELL.match(xml, xml.rfind(b"<", 0, error.start())):
+                opened.errors.append(((int(tag[2]) - 1, columns[tag[1]]),) * 2)
         return opened
 
     def _part(self, name: str) -> str:
@@ -53,10 +58,10 @@ class Xlsx:
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         links = self._xml("xl/_rels/workbook.xml.rels")
         target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+        return posixpath.normpath(posixpath.join("/xl", target.replace("\\", "/"))).lstrip("/")
 
     def _percent_styles(self) -> list[int]:
-        if "xl/styles.xml" not in self._archive.namelist():
+        if "xl/styles.xml" not in self._members:
             return []
         styles = self._xml("xl/styles.xml")
         # Formats 9 and 10 are built in. A quoted or escaped % is only text.
@@ -70,7 +75,7 @@ class Xlsx:
         ]
 
     def _xml(self, name: str) -> ElementTree.Element:
-        return ElementTree.fromstring(self._archive.read(name))
+        return ElementTree.fromstring(self._archive.read(self._members[name]))
 
 
 class _Columns(dict[bytes, int]):
