@@ -111,7 +111,7 @@ class ModelFrame:
     def leave_out(self, rows: Mask, reason: str) -> None:
         """Drop the rows that cannot bear on the fit. `reason` says what they have."""
         if rows.all():
-            raise InputError(f"Every row has {reason}, so there is nothing to fit.")
+            raise InputError(f"There are too few rows: every one has {reason}.")
         if count := int(rows.sum()):
             told = rows_named(self.index[rows].tolist())
             self.notes.append(f"Left out, with {reason}: {told}.")
