@@ -125,10 +125,11 @@ def test_ordinary_products_are_not_asked_about(right):
     assert mle(f"y ~ {right}")
 
 
-@pytest.mark.parametrize("offset", ["years / 500", "years / 2000", "n"])
-def test_an_offset_that_may_lack_its_logarithm_is_asked(offset):
+@pytest.mark.parametrize(("column", "unit"), [("years", 500), ("years", 2000), ("n", 1)])
+def test_an_offset_that_may_lack_its_logarithm_is_asked(column, unit):
+    offset, exposure = f"{column} / {unit}", FRAME[column] / unit
     logged, plain = settled(f"k ~ x + offset({offset})", family="poisson", match="exposure")
-    for found, values in ((logged, np.log(FRAME.eval(offset))), (plain, FRAME.eval(offset))):
+    for found, values in ((logged, np.log(exposure)), (plain, exposure)):
         theirs = smf.glm("k ~ x", FRAME, offset=values, family=Poisson()).fit(maxiter=500)
         assert found == pytest.approx(dict(theirs.params), rel=1e-4)
 
