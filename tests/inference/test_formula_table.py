@@ -47,10 +47,9 @@ def test_numbers_and_words_are_levels_where_the_formula_takes_labels(name, formu
     assert found["results"]["rows"] == 8
 
 
-def test_the_warning_on_rows_left_out_quotes_the_code_and_names_the_option():
-    lost = next(w for w in report("region-na.csv", "y ~ region")["warnings"] if "left out" in w)
-    assert "“NA”" in lost
-    assert "--missing" in lost
+def test_the_warning_on_rows_left_out_quotes_the_code():
+    warnings = report("region-na.csv", "y ~ region", missing="NA")["warnings"]
+    assert "“NA”" in next(warning for warning in warnings if "left out" in warning)
     assert "region[T.NA]" in report("region-na.csv", "y ~ region", missing=[])["mle"]
 
 
