@@ -72,6 +72,13 @@ def test_a_listed_code_is_missing_before_the_labels_are_judged(labelled):
     assert contents(table) == {"v": ["Low", "High", None, "High"]}
 
 
+def test_a_labelled_total_is_left_out(labelled):
+    columns = {"g": [1, 2, 3, 4, 9], "y": [*Y[:4], 20], "n": [31, 57, 12, 48, 148]}
+    table = labelled(columns, {"g": {1: "a", 2: "b", 3: "c", 4: "d", 9: "Total"}})
+    assert contents(table)["g"] == list("abcd")
+    assert table.orders == {"g": tuple("abcd")}
+
+
 STATA_TIMES = {
     "%td": (-1, "1959-12-31"),
     "%-tdCCYY-NN-DD": (21915, "2020-01-01"),

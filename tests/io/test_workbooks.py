@@ -5,9 +5,19 @@ from datetime import date, time, timedelta
 import openpyxl
 import pytest
 
-from tests.io.samples import FILES, X, Y, contents, notes, saved, variables, xlsx
-from wlbviz.errors import InputError
+from tests.io.samples import FILES, X, Y, contents, doubts, notes, saved, variables, xlsx
+from wlbviz.errors import DoubtError, InputError
 from wlbviz.io.reader import read_file, read_table
+
+
+def settled(data, message):
+    """Column y under each choice that its doubt offers. Column x is not in doubt."""
+    read_table(data).require_certain(["x"])
+    with pytest.raises(DoubtError, match=message) as caught:
+        read_table(data).require_certain(["y"])
+    tables = [read_table(data, **choice.options) for choice in caught.value.choices]
+    assert not any(map(doubts, tables))
+    return [table.column("y").tolist() for table in tables]
 
 
 @pytest.mark.parametrize("name", ["groups.xls", "groups.ods"])
@@ -45,14 +55,12 @@ def test_merged_cells_fill_their_rows():
     assert "merged cells A2:A5 and A6:A9" in notes(table)
 
 
-def test_a_merged_number_fills_its_rows_too():
+def test_a_merged_number_is_in_doubt_until_its_rows_are_dropped_or_kept():
     book = openpyxl.Workbook()
-    for row in [["x", "y"], [1, 5], [2], [3, 7]]:
+    for row in [["x", "y"], [1, 5], [2], [4, 7]]:
         book.active.append(row)
     book.active.merge_cells("B2:B3")
-    table = read_table(saved(book.save))
-    assert table.column("y").tolist() == [5, 5, 7]
-    assert "B2:B3" in notes(table)
+    assert settled(saved(book.save), "Row 3 .*B2:B3") == [[5, 7], [5, 5, 7]]
 
 
 def test_unsaved_formulas_block_only_their_column():
@@ -155,11 +163,9 @@ def test_durations_are_in_hours_however_long():
         assert "In “y”, times are in hours" in notes(table)
 
 
-def test_a_bare_number_among_times_blocks_only_its_column():
-    table = read_table(xlsx([["x", "y"], [1, time(2)], [2, 0.5], [4, time(3)]]))
-    assert table.column("x").tolist() == [1, 2, 4]
-    with pytest.raises(InputError, match="B3 is a number with no unit"):
-        table.column("y")
+def test_a_bare_number_among_times_is_in_doubt():
+    data = xlsx([["x", "y"], [1, time(2)], [2, 0.5], [4, time(3)]])
+    assert settled(data, "Row 3 .*no unit") == [[2, 3], [2, 0.5, 3]]
 
 
 def test_a_time_may_name_a_column_and_dates_are_iso_text():

@@ -1,14 +1,13 @@
 """Numbers with value labels, as Stata and SPSS keep them."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from wlbviz.errors import Choice
 from wlbviz.io.columns import Column, Rules, from_numbers
 from wlbviz.io.numerals import tidy
-from wlbviz.io.remarks import Remark
+from wlbviz.io.remarks import Remark, doubt_missing
 from wlbviz.words import listing, quoted
 
 _NO_ANSWER = re.compile(
@@ -19,12 +18,7 @@ _NO_ANSWER = re.compile(
 
 
 def from_codes(
-    name: str,
-    values: np.ndarray,
-    labels: Mapping[float, str],
-    rows: Sequence[int],
-    rules: Rules,
-    as_is: Collection[str],
+    name: str, values: np.ndarray, labels: Mapping[float, str], rows: Sequence[int], rules: Rules
 ) -> Column:
     """Levels if each code in use has a name of its own, and otherwise numbers."""
     labels = {code: tidy(label) for code, label in labels.items()}
@@ -45,12 +39,7 @@ def from_codes(
         text = f"{quoted(name)} is read by its codes, as not all have a name of their own: {told}."
         column.remarks.append(Remark(text, name))
     for code, label in known.items():
-        if _NO_ANSWER.match(label) and label not in as_is and tidy(code) not in as_is:
-            text = (
-                f"In {quoted(name)}, {tidy(code)} is labelled {quoted(label)}. List it as missing "
-                "(--missing, or missing= in Python), or keep it (--as-is, or as_is= in Python)."
-            )
-            drop = Choice(f"{quoted(label)} is missing", {"missing": [label]})
-            keep = Choice(f"Keep {quoted(label)}", {"as_is": [label, tidy(code)]})
-            column.remarks.insert(0, Remark(text, name, "No answer?", choices=(drop, keep)))
+        if _NO_ANSWER.match(label):
+            cause = f"In {quoted(name)}, {tidy(code)} is labelled {quoted(label)}."
+            column.remarks.insert(0, doubt_missing(name, label, cause, "an answer"))
     return column

@@ -23,7 +23,7 @@ Dataset = tuple[pd.DataFrame, Declared]
 
 _BYTES = re.compile("[\0-\xff]+")
 _STATA_MONTHS = {"m": 1, "q": 3, "h": 6}
-_SPSS_DATE = re.compile(r"[AEJS]?DATE|MOYR|QYR|WKYR|YMDHMS")
+_SPSS_TIME = re.compile(r"(?P<duration>[DM]?TIME)|[AEJS]?DATE|MOYR|QYR|WKYR|YMDHMS")
 
 
 def read_dataset(data: bytes, kind: str, encoding: str | None) -> Dataset:
@@ -103,13 +103,11 @@ def _spss(data: bytes, encoding: str | None) -> Dataset:
     numeric = [name for name, kind in about.readstat_variable_types.items() if kind != "string"]
     declared = Declared(dict(about.variable_value_labels), weights=_case_weight(data, numeric))
     for name in numeric:
-        if _SPSS_DATE.match(form := about.original_variable_types[name] or ""):
-            frame[name] = np.datetime64("1582-10-14") + _seconds(frame[name])
-        elif re.match("[DM]?TIME", form):
-            frame[name] = _seconds(frame[name])
-        elif name != declared.weights:
-            continue
-        declared.labels.pop(name, None)
+        if timed := _SPSS_TIME.match(about.original_variable_types[name] or ""):
+            times = np.round(frame[name].to_numpy(float) * 1000).astype("m8[ms]")
+            frame[name] = times if timed["duration"] else np.datetime64("1582-10-14") + times
+        if timed or name == declared.weights:
+            declared.labels.pop(name, None)
     for name in declared.labels.keys() - set(numeric):
         labels = declared.labels.pop(name)
         if len(set(labels.values())) == len(labels) and frame[name].isin(["", *labels]).all():
@@ -119,10 +117,6 @@ def _spss(data: bytes, encoding: str | None) -> Dataset:
         text = f"In {quoted(name)}, read as missing, as the file declares: {listing(codes)}."
         declared.remarks.append(Remark(text, name, on_missing=True))
     return _decoded(frame, declared, encoding)
-
-
-def _seconds(series: pd.Series) -> np.ndarray:
-    return np.round(series.to_numpy(float) * 1000).astype("m8[ms]")
 
 
 def _case_weight(data: bytes, numeric: list[str]) -> str | None:

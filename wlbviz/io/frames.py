@@ -47,11 +47,11 @@ def as_frame(data: Any) -> pd.DataFrame:
         raise InputError(f"The data must be {wanted}.") from None
 
 
-def _from_narwhals(column: nw.Series) -> Any:
-    if isinstance(column.dtype, nw.Enum):
-        return pd.Categorical(column.to_numpy(), column.dtype.categories, ordered=True)
-    values = column.to_numpy()
-    return pd.Categorical(values) if column.dtype == nw.Categorical else values
+def _from_narwhals(column: Any) -> Any:
+    if isinstance(kind := column.dtype, nw.Enum):
+        return pd.Categorical(column.to_numpy(), kind.categories, ordered=True)
+    values = column.to_list() if kind.is_nested() or kind == nw.Int128 else column.to_numpy()
+    return pd.Categorical(values) if kind == nw.Categorical else values
 
 
 def from_arrow(table: Any, texts: Collection[str] = ()) -> pd.DataFrame:
@@ -97,7 +97,7 @@ def from_frame(frame: pd.DataFrame, reading: Reading, declared: Declared | None 
         if values.dtype == object:
             found = convert(name, values.tolist(), places, rules)
         elif labels := declared.labels.get(header[j]):
-            found = from_codes(name, values, labels, places, rules, reading.as_is or ())
+            found = from_codes(name, values, labels, places, rules)
         else:
             found = from_numbers(name, values, places, rules)
         if isinstance(next(iter(series[j].dropna().head(1)), None), time | timedelta):
@@ -105,8 +105,12 @@ def from_frame(frame: pd.DataFrame, reading: Reading, declared: Declared | None 
         return found
 
     index = [_cells(frame.index.to_series())] if frame.index.dtype.kind == "O" else []
-    remarks, weights = declared.remarks, declared.weights
-    return Contents(header, rows.tolist(), cells, column, None, (), remarks, index, weights)
+    shown = list(cells)
+    for j, labels in enumerate(map(declared.labels.get, header)):
+        if labels:  # A label may mark a total.
+            shown[j] = [labels.get(code, code) for code in cells[j].tolist()]
+    contents = Contents(header, rows.tolist(), shown, column, labels=index)
+    return contents._replace(remarks=declared.remarks, weights=declared.weights)
 
 
 def as_cell(value: object) -> Cell:
@@ -131,7 +135,7 @@ def in_hours(name: str) -> Remark:
     return Remark(f"In {quoted(name)}, times are in hours: 1:30:00 is read as 1.5.", name)
 
 
-def _cells(series: pd.Series) -> np.ndarray:
+def _cells(series: pd.Series) -> Any:
     """Floats if each is finite and exact, and otherwise objects."""
     if series.dtype.kind == "m":
         series = series / pd.Timedelta(hours=1)

@@ -26,8 +26,7 @@ class Opened:
     unsaved: list[Place] = field(default_factory=list)
     """Formulas that have no saved value."""
     merged: list[tuple[Place, Place]] = field(default_factory=list)
-    errors: list[tuple[Place, Place]] = field(default_factory=list)
-    """Blocks of error cells, such as #DIV/0!."""
+    errors: list[Place] = field(default_factory=list)
     durations: set[int] = field(default_factory=set)
     """The columns where the parser may leave a duration as ISO 8601 text."""
 

@@ -4,6 +4,7 @@ import html
 import io
 import re
 import zipfile
+from itertools import product
 
 from python_calamine import CalamineWorkbook
 
@@ -45,7 +46,7 @@ class Ods:
         xml = self._xml[slice(*self._tables[name])]
         opened, extent = Opened(None), Extent(name)
         errors = {xml.rfind(b"<", 0, found.start()) for found in self._ERROR.finditer(xml)}
-        row, height, column = 0, 0, 0
+        row, height, column, blocks = 0, 0, 0, []
         for tag in self._TAG.finditer(xml):
             counts = dict(self._COUNT.findall(tag[2]))
             if tag[1] == b"table-row":
@@ -59,13 +60,14 @@ class Ods:
                 elif b"time-value=" in tag[2]:
                     opened.durations.update(range(column, column + width))
                 if tag.start() in errors:
-                    opened.errors.append(((row, column), (row + height - 1, column + width - 1)))
+                    blocks.append((range(row, row + height), range(column, column + width)))
             elif b"table:formula=" in tag[2] and tag[2].endswith(b"/"):
                 opened.unsaved.append((row, column))
             if (span := int(counts.get(b"rows-spanned", 1))) > 1:
                 opened.merged.append(((row, column), (row + span - 1, column)))
             column += width
         extent.check()
+        opened.errors = [cell for block in blocks for cell in product(*block)]
         opened.sheet = self._with(xml).get_sheet_by_name(name)
         return opened
 

@@ -2,10 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from datetime import date, time, timedelta
-from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -15,7 +13,7 @@ from wlbviz.io.frames import as_cell, in_hours
 from wlbviz.io.layout import Layout, lay_out
 from wlbviz.io.limits import SPARE_ROWS, check_shape
 from wlbviz.io.numerals import Cell, tidy
-from wlbviz.io.remarks import Remark
+from wlbviz.io.remarks import Remark, doubt_rows
 from wlbviz.io.workbooks.base import ANY_COLUMN, Book, Opened, StrayCells, address
 from wlbviz.io.workbooks.ods import Ods
 from wlbviz.io.workbooks.xls import Xls
@@ -26,15 +24,14 @@ BOOKS: dict[str, Callable[[bytes], Book]] = {"xlsx": Xlsx, "ods": Ods, "xls": Xl
 _SHEET_OPTION = "(--sheet, or sheet= in Python)"
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     name: str
     layout: Layout
     opened: Opened
     visible: tuple[str, ...]
     """The names of the workbook's sheets."""
-    timed: dict[int, int | None]
-    """The columns of times, each with the first row that holds a bare number instead."""
+    timed: dict[int, list[int]]
+    """The columns of times, each with the rows that hold a bare number instead."""
 
     def remarks(self) -> list[Remark]:
         found = [Remark(text)] if (text := _others(self.name, self.visible)) else []
@@ -49,31 +46,22 @@ class Sheet:
         if place in self.opened.percentages:
             text = f"In {quoted(name)}, percentages are fractions: 5% is read as 0.05."
             remarks.append(Remark(text, name))
-        merged = [
-            f"{address(*first)}:{address(*last)}"
-            for first, last in sorted(self.opened.merged)
-            if first[1] == place and first[0] < last[0] and rows[0] <= first[0] + 1 <= rows[-1]
-        ]
-        if merged:
-            text = (
-                f"In {quoted(name)}, the merged cells {listing(merged, limit=3)} give their value "
-                "to each row that they cover."
-            )
+        merged = sorted((a, b) for a, b in self.opened.merged if a[1] == place and a[0] < b[0])
+        if merged := [(a, b) for a, b in merged if rows[0] <= a[0] + 1 <= rows[-1]]:
+            told = listing((f"{address(*a)}:{address(*b)}" for a, b in merged), limit=3)
+            text = f"In {quoted(name)}, the merged cells {told} give their value to each row."
             remarks.append(Remark(text, name))
-        errors = (
-            address(row, place)
-            for (top, left), (bottom, right) in self.opened.errors
-            if left <= place <= right
-            for row in range(max(top, rows[0] - 1), bottom + 1)
-        )
+            # A label spans its group. A number that spans rows may be one observation.
+            if any(isinstance(cell, float) for cell in self.layout.columns[j]):
+                covered = {row + 2 for a, b in merged for row in range(a[0], b[0])}
+                cause = f"may only repeat an observation. {text}"
+                remarks += doubt_rows(sorted(covered.intersection(rows)), cause, name)
+        cause = f"would count as hours: {quoted(name)} has a number with no unit among its times."
+        remarks += doubt_rows(self.timed.get(j, []), cause, name)
+        errors = (address(*cell) for cell in self.opened.errors if cell[1] == place)
         if told := listing(errors, limit=3):
             text = f"In {quoted(name)}, read as missing: the error in {told}."
             remarks.append(Remark(text, name, on_missing=True))
-        if bare := self.timed.get(j):
-            return remarks, (
-                f"Column {quoted(name)} holds times, but {address(bare - 1, place)} is a number "
-                "with no unit; give the whole column one format, such as [h]:mm."
-            )
         unsaved = (row for row, column in self.opened.unsaved if column == place)
         if (row := next((row for row in unsaved if rows[0] <= row + 1 <= rows[-1]), None)) is None:
             return remarks, None
@@ -88,9 +76,9 @@ def read_sheet(data: bytes, kind: str, wanted: str | int | None) -> Sheet:
         last_row, last_column = opened.sheet.end or (0, 0)
         check_shape(last_row + 1, last_column + 1, SPARE_ROWS)
         rows = opened.sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, right) in opened.errors:
-        for row in rows[top : bottom + 1]:
-            row[left : right + 1] = [""] * len(row[left : right + 1])
+    for i, j in opened.errors:
+        if i < len(rows) and j <= last_column:
+            rows[i][j] = ""
     for (top, left), (bottom, _) in opened.merged:
         for row in rows[top + 1 : bottom + 1] if left <= last_column else ():
             if any(tidy(str(value)) for value in row):
@@ -106,8 +94,8 @@ def read_sheet(data: bytes, kind: str, wanted: str | int | None) -> Sheet:
         values = [rows[row - 1][place] for row in layout.rows]
         if place in opened.durations or {time, timedelta} & set(map(type, values)):
             layout.columns[j] = list(map(_as_hours, values))
-            numbers = compress(layout.rows, (type(v) in (int, float) and v for v in values))
-            timed[j] = next(numbers, None)
+            pairs = zip(layout.rows, values, strict=True)
+            timed[j] = [row for row, value in pairs if value and type(value) in (int, float)]
     return Sheet(name, layout, opened, tuple(book.visible), timed)
 
 

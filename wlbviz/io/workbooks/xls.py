@@ -45,6 +45,5 @@ class Xls:
         percentages = {ANY_COLUMN} if self._has_percentages else set()
         # The records do not name their sheet, but the parser leaves an error's cell empty.
         rows = sheet.to_python(skip_empty_area=False) if self._errors else []
-        blank = (e for e in self._errors if e[0] < len(rows) and "" in rows[e[0]][e[1] : e[1] + 1])
-        errors = [(cell, cell) for cell in blank]
+        errors = [(i, j) for i, j in self._errors if i < len(rows) and "" in rows[i][j : j + 1]]
         return Opened(sheet, percentages, merged=sheet.merged_cell_ranges or [], errors=errors)

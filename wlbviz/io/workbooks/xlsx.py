@@ -4,6 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
+from functools import cache
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
@@ -16,7 +17,7 @@ class Xlsx:
     # Only cells with content: a formatted empty cell closes its own tag.
     _CELL = re.compile(rb'<(?:\w+:)?c (?:[^<>]*? )?r=["\']([A-Z]{1,7})(\d{1,10})["\'][^<>/]*>')
     _SHARED = re.compile(r"(xl/)?(_rels/)?[^/]+")
-    _UNSAVED = re.compile(rb"<f(?: [^<>]*)?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>")
+    _UNSAVED = rb"<f(?: [^<>]*)?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"
 
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
@@ -33,23 +34,21 @@ class Xlsx:
         member = self._members[self._part(name)]
         check_unpacked(self._size + member.file_size)
         xml = self._archive.read(member)
-        extent, columns = Extent(name), _Columns()
+        extent = Extent(name)
         for cell in self._CELL.finditer(xml):
-            extent.add(int(cell[2]) - 1, columns[cell[1]])
+            extent.add(int(cell[2]) - 1, _column(cell[1]))
         extent.check()
         sheet = self._book.get_sheet_by_name(name)
         opened = Opened(sheet, merged=sheet.merged_cell_ranges or [])
         if styles := b"|".join(b"%d" % style for style in self._percent_styles()):
             styled = re.finditer(rb' r="([A-Z]+)\d+"[^<>]*? s="(?:%s)"[^<>/]*>' % styles, xml)
-            opened.percentages = {columns[cell[1]] for cell in styled}
-        for formula in self._UNSAVED.finditer(xml):
-            tag = self._CELL.match(xml, xml.rfind(b"<", 0, formula.start()))
-            # A formula may well give empty text.
-            if tag and b't="str"' not in tag[0]:
-                opened.unsaved.append((int(tag[2]) - 1, columns[tag[1]]))
-        for error in re.finditer(rb' t="e"', xml):
-            if tag := self._CELL.match(xml, xml.rfind(b"<", 0, error.start())):
-                opened.errors.append(((int(tag[2]) - 1, columns[tag[1]]),) * 2)
+            opened.percentages = {_column(cell[1]) for cell in styled}
+        for pattern, places in ((self._UNSAVED, opened.unsaved), (rb' t="e"', opened.errors)):
+            for found in re.finditer(pattern, xml):
+                tag = self._CELL.match(xml, xml.rfind(b"<", 0, found.start()))
+                # A formula may well give empty text.
+                if tag and b't="str"' not in tag[0]:
+                    places.append((int(tag[2]) - 1, _column(tag[1])))
         return opened
 
     def _part(self, name: str) -> str:
@@ -78,8 +77,6 @@ class Xlsx:
         return ElementTree.fromstring(self._archive.read(self._members[name]))
 
 
-class _Columns(dict[bytes, int]):
-    def __missing__(self, letters: bytes) -> int:
-        places = enumerate(reversed(letters))
-        self[letters] = sum((letter - 64) * 26**place for place, letter in places) - 1
-        return self[letters]
+@cache
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
