@@ -118,6 +118,7 @@ def wlb(
     date_order: str | None = None,
     alpha: float | None = None,
     draws: int | None = None,
+    resamples: int | None = None,
     seed: int | None = None,
     methods: str | Iterable[str] | None = None,
     level: float | None = None,
@@ -191,6 +192,8 @@ def wlb(
         For dates in which the day and the month could be swapped.
     alpha, draws, seed : optional
         As for `run`.
+    resamples : int, default 10000
+        The size of the sample that SIR redraws from the weighted draws.
     methods : str or list of str, optional
         Compute only these of ``"wlb"``, ``"calibrated"``, ``"sir"``, ``"adaptive"`` and
         ``"exact"``.
@@ -254,7 +257,9 @@ def wlb(
         years_from=years_from,
         date_order=date_order,
     )
-    settings = _given(alpha=alpha, draws=draws, seed=seed, methods=methods, level=level)
+    settings = _given(
+        alpha=alpha, draws=draws, resamples=resamples, seed=seed, methods=methods, level=level
+    )
     with using(executor):
         return _user_model(settings, model, data, **options).run()
 

@@ -2,7 +2,8 @@
 // They go in sessionStorage, which ends with the tab. A table too large for that waits in
 // IndexedDB, which outlives the tab, and so only from a lost connection until the next load.
 ;wlb.ownStore = (() => {
-  const FORMAT = 1
+  const FORMAT = 2
+  const DATABASE_VERSION = 1
   const DAY = 86_400_000
   const MODEL = `wlb-own:${location.pathname.replace(/\/+$/, "")}`
   const TABLE = `${MODEL}:table`
@@ -12,7 +13,7 @@
   function get(key) {
     try {
       const record = JSON.parse(sessionStorage.getItem(key))
-      return record?.format === FORMAT ? record : null
+      return [1, FORMAT].includes(record?.format) ? record : null
     } catch {
       return null
     }
@@ -30,7 +31,7 @@
   }
 
   const waitingRoom = (act) => new Promise((resolve, reject) => {
-    const opening = indexedDB.open("wlb-own", FORMAT)
+    const opening = indexedDB.open("wlb-own", DATABASE_VERSION)
     opening.onupgradeneeded = () => opening.result.createObjectStore("tables")
     opening.onerror = () => reject(opening.error)
     opening.onsuccess = () => {
@@ -60,8 +61,14 @@
   }
   const collected = collect()
 
+  // Format 1 kept the form as it last worked, which is also how its table was read.
+  function model() {
+    const record = get(MODEL)
+    return record?.format === 1 ? {...record, read_with: record.form, guessed: false, format_1: true} : record
+  }
+
   return {
-    model: () => get(MODEL),
+    model,
     table: async () => get(TABLE) ?? await collected,
     keepModel: (model) => set(MODEL, model),
     keepTable(table) { large = set(TABLE, table) ? null : table },

@@ -1,3 +1,4 @@
+import base64
 import csv
 import json
 import re
@@ -10,12 +11,13 @@ from playwright.sync_api import expect
 
 from tests.browser import driver
 from tests.browser.test_serving import LOST, banner, forgive_network_errors
-from tests.server.page.test_own_fit import INCOMES, TRIAL, workbook
+from tests.server.page.test_own_fit import INCOMES, TRIAL, WEIGHTED, workbook
 from wlbviz.io.limits import MAX_BYTES
 
 DOSE = np.arange(12.0)
 HEIGHT = np.round(3 + 0.5 * DOSE + np.sin(DOSE), 2)
-STORED = Path(__file__).parents[1] / "fixtures" / "own-data-format-1.json"
+STORED = {n: Path(__file__).parents[1] / "fixtures" / f"own-data-format-{n}.json" for n in (1, 2)}
+DROP, MISSING = re.compile("leave|drop|summary", re.I), re.compile("missing", re.I)
 WAITING = """() => new Promise((resolve) => {
     indexedDB.open("wlb-own").onsuccess = ({target: {result}}) => {
         const count = result.transaction("tables").objectStore("tables").count()
@@ -31,6 +33,21 @@ def upload(page, name, data):
 def fit(page, formula):
     page.get_by_label("Formula").fill(formula)
     page.get_by_role("button", name="Fit", exact=True).click()
+
+
+def expect_current(visitor, text):
+    expect(visitor.page.locator("html[data-result]")).to_have_count(0)
+    expect(visitor.summary).to_contain_text(text)
+    expect(visitor.summary).to_be_visible()
+
+
+def expect_earlier(visitor, model):
+    """The result is marked, and cannot be taken away."""
+    expect(visitor.page.locator(".own-earlier p")).to_be_visible()
+    expect(visitor.page.locator(".own-earlier")).to_contain_text(f"Earlier result: {model}")
+    visitor.button("Share").click()
+    expect(visitor.page.locator("#share button:visible")).to_have_text(["Copy link", "Copy iframe"])
+    visitor.page.keyboard.press("Escape")
 
 
 def test_upload_mistype_correct_and_download(visit):
@@ -60,6 +77,11 @@ def test_upload_mistype_correct_and_download(visit):
     upload(page, "paper.pdf", b"%PDF-1.7")
     expect(page.locator(".own-refusal")).to_contain_text(re.compile("PDF.*earlier one"))
     expect(page.locator(".wlb-preview")).to_contain_text("growth.csv")
+    expect_earlier(visitor, "höhe ~ dose (normal), on growth.csv")
+    page.reload()
+    expect(page.locator(".own-refusal")).to_contain_text(re.compile("PDF.*earlier one"))
+    visitor.button("Go back to growth.csv").click()
+    expect_current(visitor, "for dose")
 
     visitor.button("Share").click()
     with page.expect_download() as download:
@@ -190,6 +212,8 @@ def test_a_restarted_server_loses_neither_the_table_nor_the_model(
         expect(visitor.summary).to_have_text(before)
         expect(visitor.summary).to_be_visible()
         expect(page.get_by_label("Formula")).to_have_value("Einkommen ~ log(")
+        expect_earlier(visitor, "Einkommen ~ Jahr")
+        page.get_by_label("Formula").fill("Einkommen ~ Jahr")
         code = copied_python(visitor)
         assert not re.search("Jahr|Einkommen|incomes|decade", " ".join([page.url, *asked]))
         assert page.evaluate(
@@ -202,22 +226,155 @@ def test_a_restarted_server_loses_neither_the_table_nor_the_model(
     Path("incomes.txt").write_text(INCOMES)
     exec(code, names := {})
     assert names["result"].to_dict()["mle"]["Jahr"] == pytest.approx(75.7, abs=0.05)
-    for key, record in json.loads(STORED.read_text()).items():
-        assert json.loads(stored[key]).keys() == record.keys(), "a new format needs a new number"
+    for key, record in json.loads(STORED[2].read_text()).items():
+        assert json.loads(stored[key]) == record, "a new format needs a new number"
 
 
-def test_the_stored_format_is_read_and_can_be_forgotten(visit):
-    visitor = visit("example=linkage")
-    page = visitor.page
-    for key, record in json.loads(STORED.read_text()).items():
-        page.evaluate("([k, v]) => sessionStorage.setItem(k, v)", [key, json.dumps(record)])
+def reload_with(page, records):
+    page.evaluate(
+        "(records) => Object.assign(sessionStorage, records)",
+        {key: json.dumps(record) for key, record in records.items()},
+    )
     page.reload()
+
+
+def test_each_stored_format_is_read_and_can_be_forgotten(visit):
+    visitor = visit("example=linkage")
+    page, old = visitor.page, json.loads(STORED[1].read_text())
+    reload_with(page, old)
     expect(visitor.summary).to_be_visible()
     visitor.choose("Example", "Your data")
     expect(visitor.summary).to_contain_text(re.compile(r"500 draws.*for Jahr is \(7\d", re.S))
     expect(page.get_by_label("Formula")).to_have_value("Einkommen ~ log(")
+    page.wait_for_url("**/?example=your-data*")
+
+    reload_with(page, json.loads(STORED[2].read_text()))
+    expect(visitor.summary).to_contain_text(re.compile(r"α = 1.1.*for Intercept is \(7\d\d", re.S))
+
+    # Format 1 ignored a declared weight, so its model must go on doing so.
+    form = old["wlb-own:"]["form"] | {"formula": "ill ~ dose", "decimal": "", "derive": ""}
+    old["wlb-own:"] |= {"form": form, "draft": form, "typed": False}
+    old["wlb-own::table"]["data"] = base64.b64encode(WEIGHTED.read_bytes()).decode()
+    reload_with(page, old)
+    expect_current(visitor, "for dose")
+    expect(choice(page, "Weights")).to_have_value("none")
+    assert "weights='none'" in copied_python(visitor)
+    choice(page, "Weights").select_option("")
+    page.wait_for_function("!wlb.state.python.includes('none')")
 
     with page.expect_event("load"):
         visitor.button("Forget").click()
     expect(page.locator(".wlb-preview")).to_contain_text("Old Faithful")
     assert not [key for key in page.evaluate("Object.keys(sessionStorage)") if "own" in key]
+
+
+def test_a_new_file_keeps_the_model_and_a_refusal_outlasts_a_reload(visit):
+    visitor = visit("example=your-data&draws=200")
+    page, formula = visitor.page, visitor.page.get_by_label("Formula")
+    book = workbook(Pilot=TRIAL[["n", "time"]], Main=TRIAL)
+    upload(page, "trial.xlsx", book)
+    choice(page, "Sheet").select_option("Main")
+    expect(formula).to_have_value("height ~ dose")
+    fit(page, "height ~ log(dose) + arm")
+    expect_current(visitor, "for log(dose)")
+    answer = visitor.summary.text_content()
+
+    upload(page, "copy.xlsx", book)
+    expect(page.locator(".wlb-preview")).to_contain_text(re.compile("copy.xlsx.*Main"))
+    expect_current(visitor, answer)
+
+    renamed = TRIAL.rename(columns={"dose": "dose_mg"})
+    upload(page, "copy.xlsx", workbook(Pilot=TRIAL[["n", "time"]], Final=renamed))
+    expect(visitor.notice).to_contain_text("no sheet “Main”")
+    expect(visitor.button("Read “Final”")).to_be_visible()
+    choice(page, "Sheet").select_option("Final")
+    expect(visitor.notice).to_contain_text("no column “dose”")
+    expect_earlier(visitor, "height ~ log(dose) + arm (normal), on copy.xlsx")
+
+    page.reload()
+    expect(visitor.notice).to_contain_text("no column “dose”")
+    expect(formula).to_have_value("height ~ log(dose) + arm")
+    expect(visitor.summary).to_be_hidden()
+    visitor.button("Guess a model").click()
+    expect(formula).to_have_value("height ~ dose_mg")
+    visitor.button("Undo").click()
+    visitor.button("Use “dose_mg” for “dose”").click()
+    expect_current(visitor, answer.replace("log(dose)", "log(dose_mg)"))
+
+
+def test_no_choice_loses_what_was_typed_and_each_slip_is_named(visit):
+    visitor = visit("example=your-data&draws=200")
+    page, formula = visitor.page, visitor.page.get_by_label("Formula")
+    table = TRIAL[["n", "event", "arm", "dose", "site"]].set_axis(
+        ["cases", "smoke", "district", "area (m2)", "id"], axis=1
+    )
+    table = table[["smoke", "district", "area (m2)", "id", "cases"]].replace(
+        {"high": "East", "low": "North"}
+    )
+    table["visits"] = ["2o", *["1", "2", "3"] * 13]
+    upload(page, "cases.csv", table.to_csv(index=False).encode())
+    # The guess is this formula too, but to type it is to choose it.
+    expect(formula).to_have_value("cases ~ smoke")
+    fit(page, "cases ~ smoke")
+    choice(page, "Family").select_option("binomial")
+    expect(visitor.notice).to_contain_text("“cases”")
+    expect(formula).to_have_value("cases ~ smoke")
+    choice(page, "Family").select_option("normal")
+
+    page.get_by_role("checkbox", name="visits").check()
+    expect(visitor.notice).to_contain_text("“2o”")
+    expect(formula).to_have_value("cases ~ smoke + visits")
+
+    formula.fill("cases ~ smoke + district +")
+    expect_earlier(visitor, "cases ~ smoke")
+    choice(page, "Response").select_option("id")
+    expect(formula).to_have_value("id ~ smoke + district")
+
+    for typed, cause in (
+        ("cases ~ area (m2)", "`area (m2)`"),
+        ("cases ~ bs(smoke, 4)", "spline"),
+        ("cases ~ smoke + (1 | id)", "andom"),
+    ):
+        fit(page, typed)
+        expect(visitor.notice).to_contain_text(cause)
+    visitor.button("More options").click()
+    page.get_by_label("Derive").fill("ratio = exp(district[T.Nrth])")
+    fit(page, "cases ~ district")
+    expect(visitor.notice).to_contain_text("Did you mean “district[T.North]”")
+
+
+def test_a_doubt_is_settled_by_buttons_and_copied_python_carries_every_answer(
+    visit, tmp_path, monkeypatch
+):
+    visitor = visit("example=your-data&draws=200")
+    page, heights = visitor.page, np.where(DOSE == 4, -999, HEIGHT)
+    rows = "".join(f"{d:g},{h:g},a\n" for d, h in zip(DOSE, heights, strict=True))
+    text = f"dose,y,plot\n{rows}30,50.5,Total\n"
+    upload(page, "doubts.csv", text.encode())
+    question = page.locator(".own-question")
+    expect(question).to_contain_text("row 14")
+    expect(question).not_to_contain_text("Python")
+    expect(page.locator(".wlb-preview [data-asked]")).to_be_in_viewport()
+    expect(visitor.summary).to_be_hidden()
+    assert serious_faults(page) == []
+    question.get_by_role("button", name=DROP).click()
+    expect(page.get_by_label("Drop rows")).to_have_value("14")
+    question.get_by_role("button", name=MISSING).click()
+    expect(page.get_by_label("Codes", exact=True)).to_have_value(re.compile("-999"))
+    expect_current(visitor, "for dose")
+
+    page.get_by_label("Add a reading option").select_option("keep_rows")
+    expect(page.get_by_label("Keep rows")).to_be_focused()
+    visitor.slider("SIR resamples").press("ArrowLeft")
+    page.wait_for_function("wlb.state.python.includes('resamples')")
+    monkeypatch.chdir(tmp_path)
+    Path("doubts.csv").write_text(text)
+    exec(copied_python(visitor), names := {})
+    result, kept = names["result"].to_dict(), DOSE != 4
+    assert result["settings"]["resamples"] == 5000
+    assert result["mle"]["dose"] == pytest.approx(np.polyfit(DOSE[kept], HEIGHT[kept], 1)[0])
+
+    # In the mended file, row 14 is data.
+    upload(page, "doubts.csv", f"dose,y,plot\n{rows}12,9.1,a\n".encode())
+    expect(page.locator(".own-note")).to_contain_text("Drop rows")
+    expect(page.locator(".wlb-preview")).to_contain_text("13 rows")

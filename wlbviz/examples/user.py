@@ -133,10 +133,10 @@ class UserFormula(UserModel):
     def snippet(self) -> str:
         given, (file, comment) = self.fit.specification, self._file
         options = given.options() | self.fit.table.reading.given()
-        options |= {"alpha": self.alpha, "draws": self.draws, "seed": self.seed}
-        for name in ("methods", "level"):
-            if (value := getattr(self, name)) != self.param[name].default:
-                options[name] = value
+        # With all that differs from `wlb`'s defaults, so that no new setting can be forgotten.
+        always, inputs = ("alpha", "draws", "seed"), self.inputs()
+        options |= {name: inputs.pop(name) for name in always}
+        options |= {name: v for name, v in inputs.items() if v != self.param[name].default}
         lines = "".join(f"    {name}={value!r},\n" for name, value in options.items())
         return (
             f"import wlbviz\n\nresult = wlbviz.wlb(\n    {given.formula!r},\n"

@@ -10,24 +10,24 @@ from wlbviz.examples.base import Example
 from wlbviz.io.limits import MAX_BYTES
 from wlbviz.server.page.bridge import Bridge
 from wlbviz.server.page.explorer import Explorer
-from wlbviz.server.page.own_fit import Desk, Request, Upload, affordable, sample_desk
+from wlbviz.server.page.own_fit import Request, UploadState, affordable, sample_state
+from wlbviz.server.page.own_reading import Upload
 from wlbviz.server.runner import Job, Runner
-from wlbviz.web import markup
 from wlbviz.words import as_text
 
 OWN = "your-data"
 
 
 def sample_example() -> Example:
-    example = sample_desk().example
+    example = sample_state().example
     assert example is not None
     return example
 
 
 @cache
 def _sample_reply() -> str:
-    desk = sample_desk()
-    return json.dumps(desk.reply(Request(desk.form), ""))
+    state = sample_state()
+    return json.dumps(state.reply(Request(state.form)))
 
 
 class OwnData:
@@ -37,9 +37,8 @@ class OwnData:
         self._explorer, self._bridge = explorer, bridge
         self._incoming = bytearray()
         self._upload: Upload | None = None
-        self._desk: Desk | None = None
+        self._state: UploadState | None = None
         self._last: Example | None = None
-        self._shown = "the sample"
         self._serial = 0
         self._runner = Runner(self._fail, explorer.show_progress)
         bridge.when("own-begin", lambda _: self._incoming.clear())
@@ -56,7 +55,7 @@ class OwnData:
     def close(self) -> None:
         self._runner.cancel()
         self._incoming.clear()
-        self._upload = self._desk = self._last = None
+        self._upload = self._state = self._last = None
 
     def _receive(self, chunk: str) -> None:
         # Files come in pieces, since Bokeh drops a socket that carries a very large message.
@@ -70,32 +69,31 @@ class OwnData:
         self._upload = Upload(content, str(file["name"]))
 
     def _fit(self, request: Request) -> None:
-        before, upload, shown = self._desk or sample_desk(), self._upload, self._shown
+        before, upload = self._state or sample_state(), self._upload
         current = self._explorer.example
         self._serial = request.serial
 
-        def compute() -> tuple[Desk, str]:
+        def compute() -> tuple[UploadState, str]:
             settings = {**request.settings, **(_chosen(current) if current.id == OWN else {})}
-            desk = before.after(replace(request, settings=settings), upload)
-            return desk, json.dumps(desk.reply(request, shown))
+            state = before.after(replace(request, settings=settings), upload)
+            return state, json.dumps(state.reply(request))
 
-        def show(outcome: tuple[Desk, str]) -> None:
+        def show(outcome: tuple[UploadState, str]) -> None:
             # The browser ignores a stale answer, so it must change nothing here either.
             if self._runner.is_behind:
                 return
-            self._desk, self._bridge.own = desk, _ = outcome
-            if desk.example:
-                self._last = desk.example
-                self._shown = "the last good fit" if desk.upload else "the sample"
+            self._state, self._bridge.own = state, _ = outcome
+            if state.example:
+                self._last = state.example
                 if self._explorer.example.id == OWN:
-                    self._explorer.load(desk.example)
+                    self._explorer.load(state.example)
 
         is_large = len(before.table.frame) > 5000 or bool(upload and len(upload.data) > 200_000)
         self._runner.submit(Job(compute, show, long=is_large))
 
     def _fail(self, message: str) -> None:
-        notices = markup.notices([message, f"The plots still show {self._shown}."])
-        self._bridge.own = json.dumps({"serial": self._serial, "message": notices})
+        refusal = {"text": message, "buttons": []}
+        self._bridge.own = json.dumps({"serial": self._serial, "refusal": refusal})
 
     def _tell(self, event: Any) -> None:
         if (example := event.new.example).id == OWN:

@@ -3,21 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
-from typing import Any, Self, cast
+from typing import Any, NamedTuple, Self, cast
 
-from wlbviz.errors import InputError
+from wlbviz.errors import Choice, InputError
 from wlbviz.examples.base import Example
 from wlbviz.examples.user import UserFormula
 from wlbviz.inference.formula_fit import FormulaFit
 from wlbviz.io.reader import read_file, read_table
 from wlbviz.io.table import Table
-from wlbviz.models.families import FAMILIES
 from wlbviz.resources import shipped
+from wlbviz.server.page import own_questions
 from wlbviz.server.page.own_form import Form
-from wlbviz.server.page.own_formula import Formula, Shape
+from wlbviz.server.page.own_guess import first_model
+from wlbviz.server.page.own_reading import ReadingFields, Upload
 from wlbviz.server.scenes import MAX_WORK, settle
-from wlbviz.web import markup
-from wlbviz.web.preview import in_page_terms, preview
+from wlbviz.web.preview import CONTROLS, preview
 from wlbviz.words import listing, quoted
 
 SAMPLE_FILE = "faithful.csv"
@@ -26,127 +26,153 @@ SAMPLE_FORMULA = "waiting ~ eruptions"
 PASTED_FILE = "pasted.txt"
 
 
-@dataclass(frozen=True, eq=False)
-class Upload:
-    data: bytes | str
-    """Text if it was pasted."""
-    name: str
-
-
 @dataclass(frozen=True)
 class Request:
     form: Form
     serial: int = 0
-    typed: bool = False
-    """Whether the formula was typed and has yet to be fitted, so that no guess may replace it."""
-    restoring: bool = False
-    """Whether the form comes from an earlier session with this table."""
+    guessed: bool = False
+    """Whether the model is our guess, untouched. No other model is ever replaced unasked."""
+    afresh: bool = False
+    """Whether the visitor asks for a new guess."""
     reshape: bool = False
     """Whether the family has just been changed."""
+    format_1: bool = False
+    """Whether the form was stored when levels were sorted and declared weights ignored."""
+    read_with: ReadingFields | None = None
+    """If the form comes from an earlier session, the options that last read its table."""
     responses: Mapping[int, str] = field(default_factory=dict)
     predictors: Mapping[str, bool] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> Self:
-        flags = {name: bool(given.get(name)) for name in ("typed", "restoring", "reshape")}
+        names = ("guessed", "afresh", "reshape", "format_1")
         return cls(
             Form.read(given["form"]),
             int(given["serial"]),
+            read_with=Form.read(given["read_with"]) if given.get("read_with") else None,
             responses=dict(given.get("responses", ())),
             predictors=dict(given.get("predictors", ())),
             settings=dict(given.get("settings") or {}),
-            **flags,
+            **{name: bool(given.get(name)) for name in names},
         )
 
 
+class Unread(NamedTuple):
+    upload: Upload
+    fields: dict[str, Any]
+    error: InputError
+
+
 @dataclass(frozen=True, eq=False)
-class Desk:
+class UploadState:
     """Where a visitor's work stands. Each request makes a new one."""
 
     table: Table
     form: Form
-    """As it was last used, with the options that `table` was read with."""
     upload: Upload | None = None
     """Where the table came from. None for the sample."""
-    is_guess: bool = False
+    read_with: ReadingFields = field(default_factory=ReadingFields)
+    unread: Unread | None = None
+    """A newer file or reading that failed."""
+    cleared: Mapping[str, str] = field(default_factory=dict)
+    """The fields that the last request's new file had no use for, as they were."""
     example: UserFormula | None = None
-    """None if the form's model was refused."""
-    refusal: str = ""
-    unread: tuple[Upload, dict[str, str], str] | None = None
-    """A newer file or reading that failed, and why."""
+    """None if the form was refused."""
+    refusal: InputError | None = None
+    guessed_family: str = Form.family
+    """A family that came with a guess, and so need not carry over to the next."""
+    unshaped: str = ""
+    """The formula before a run of changes of family, some of which have no place for its terms."""
 
     def after(self, request: Request, upload: Upload | None) -> Self:
-        desk = self._reading(upload, request.form)
-        form = replace(request.form, **desk.form.reading_fields())
-        if desk.table is self.table or request.typed or request.restoring:
-            return desk._fitting(form, request)
-        # Another reading may bring better columns than those that the last guess had.
-        is_untouched = self.is_guess and upload is self.upload
-        is_untouched &= replace(form, **self.form.reading_fields()) == self.form
-        if form.suits(desk.table) and not is_untouched:
-            return desk._fitting(form, request)
-        was_guessed = self.is_guess and form.family == self.form.family
-        return desk._guessing(replace(form, family=Form.family) if was_guessed else form, request)
+        state = replace(self, form=request.form, cleared={}, example=None, refusal=None)
+        if upload and request.read_with:
+            state = state._reading(upload, request.read_with)
+        if upload:
+            state = state._taking(upload)
+        if state.unread and state.upload in (None, upload):
+            return state
+        form, table = state.form, state.table
+        if request.afresh or (request.guessed and not request.read_with and self._outdone(state)):
+            return state._guessing(request)
+        unshaped = self.unshaped if form.formula == self.form.formula else ""
+        if request.reshape:
+            unshaped = unshaped or form.formula
+            form = form.for_family(table, unshaped, guessed=request.guessed)
+        try:
+            if request.responses or request.predictors:
+                form, unshaped = form.picked(table, request.responses, request.predictors), ""
+        except InputError as error:
+            return replace(state, refusal=error)
+        state = replace(state, unshaped=unshaped)
+        return state._as_format_1(form, request) if request.format_1 else state._fit(form, request)
 
-    def _reading(self, upload: Upload | None, form: Form) -> Self:
-        options = form.reading_fields()
-        if upload is None or (upload, options) == (self.upload, self.form.reading_fields()):
+    def _outdone(self, state: Self) -> bool:
+        """Whether a guess gives way: to another reading, or to a file with none of its columns."""
+        if state.table is self.table:
+            return False
+        return self.upload in (None, state.upload) or not state.form.columns(state.table)
+
+    def _taking(self, upload: Upload) -> Self:
+        """Read the file, with those of the form's options that concern it."""
+        form, cleared = self.form, {}
+        if form.source != upload.source:
+            if self.upload and self.unread and self.unread.upload is not self.upload:
+                form = replace(form, **self.read_with.reading_fields())
+            cleared = form.cleared_for(upload)
+            form = replace(form, **dict.fromkeys(cleared, ""), source=upload.source)
+        state = self._reading(upload, form)
+        if state.unread and form.sheet and len(upload.sheets) < 2:
+            # With no other sheet to choose, there is nothing to ask.
+            state = self._reading(upload, only := replace(form, sheet=""))
+            form, cleared = only, {"sheet": form.sheet, **cleared}
+        return replace(state, form=form, cleared=cleared)
+
+    def _reading(self, upload: Upload, options: ReadingFields) -> Self:
+        fields = options.reading_fields()
+        if (upload, fields) == (self.upload, self.read_with.reading_fields()):
             return replace(self, unread=None)
-        if self.unread and self.unread[:2] == (upload, options):
+        if self.unread and self.unread[:2] == (upload, fields):
             return self
         try:
-            table = read_table(upload.data, upload.name, **form.reading())
+            table = read_table(upload.data, upload.name, **options.reading())
         except InputError as error:
-            return replace(self, unread=(upload, options, str(error)))
-        return replace(self, table=table, form=form, upload=upload, unread=None)
+            return replace(self, unread=Unread(upload, fields, _detached(error)))
+        return replace(self, table=table, upload=upload, read_with=options, unread=None)
 
-    def _guessing(self, form: Form, request: Request) -> Self:
-        """In the family that the visitor chose if that will do, or else in one for the response."""
-        usual = Formula.guess(self.table, Shape.of(FAMILIES[Form.family]))
-        is_binary = usual and self.table.frame[usual.in_response[0]].nunique() == 2
-        families = [
-            name for name, kind in FAMILIES.items() if is_binary and Shape.of(kind).has_trials
-        ]
-        is_chosen = form.family != Form.family
-        failed = []
-        for family in dict.fromkeys([*[form.family] * is_chosen, *families, Form.family]):
-            guess = form.afresh(self.table, family)
-            desk = replace(
-                self._fitting(guess, Request(guess, settings=request.settings)), is_guess=True
-            )
-            if desk.example:
-                return desk
-            failed.append(desk)
-        if failed[0].form.formula:
-            return failed[0]
+    def _guessing(self, request: Request) -> Self:
+        is_chosen = self.form.family != self.guessed_family
+        form = self.form if is_chosen else replace(self.form, family=Form.family)
+        fit = cache(lambda guess: self._fit(guess, request))
+        state = fit(first_model(self.table, form, lambda guess: fit(guess).refusal))
+        if state.form.formula:
+            family = state.form.family if state.form.family != form.family else Form.family
+            return replace(state, guessed_family=family, unshaped="")
         refusal = "No column can be a response: none holds numbers that vary, or two labels."
-        if len(self.table.sheets) > 1:
-            refusal += " Choose another sheet."
-        return replace(failed[0], refusal=refusal)
+        refusal += " Choose another sheet." * (len(self.table.sheets) > 1)
+        return replace(state, refusal=InputError(refusal))
 
-    def _fitting(self, form: Form, request: Request) -> Self:
-        table, example, refusal = self.table, None, ""
+    def _as_format_1(self, form: Form, request: Request) -> Self:
+        """With the options that keep a stored model's figures written into its fields."""
+        if self.table.weights and not form.weights:
+            form = replace(form, weights="none")
+        state = self._fit(form, request)
+        if state.example and (options := state.example.fit.declared_choices):
+            return self._fit(form.choosing(Choice("", options)), request)
+        return state
+
+    def _fit(self, form: Form, request: Request) -> Self:
+        form = form.respelled(self.table)
         try:
-            if request.reshape:
-                # Columns that nobody chose may as well suit the new family.
-                guess = form.afresh(table, form.family).formula
-                if guess and form.formula == form.afresh(table, self.form.family).formula:
-                    form = replace(form, formula=guess)
-                form = form.for_family(table)
-            if request.responses or request.predictors:
-                form = form.picked(table, request.responses, request.predictors)
-            form = form.within(table)
-            fit = FormulaFit(table, form.specification(table))
+            fit = FormulaFit(self.table, form.specification(self.table))
             usual = affordable(UserFormula(fit, file=self._file()))
-            settings = dict(request.settings)
-            if not fit.problem.has_likelihood:
-                settings.pop("methods", None)  # They may name only corrections, and it has none.
-            example = cast(UserFormula, settle(usual, settings)[0])
         except InputError as error:
-            refusal = str(error)
-        is_guess = self.is_guess and form == self.form
-        return replace(self, form=form, example=example, refusal=refusal, is_guess=is_guess)
+            return replace(self, form=form, refusal=_detached(error))
+        settings = dict(request.settings)
+        if not fit.problem.has_likelihood:
+            settings.pop("methods", None)  # They may name only corrections, and it has none.
+        return replace(self, form=form, example=cast(UserFormula, settle(usual, settings)[0]))
 
     def _file(self) -> tuple[str, str]:
         """A name for the table in Python, and a comment on it."""
@@ -156,55 +182,72 @@ class Desk:
             return PASTED_FILE, "save what you pasted under this name, as UTF-8"
         return self.upload.name, "add its folder, if you run this elsewhere"
 
-    def reply(self, request: Request, shown: str) -> dict[str, Any]:
-        """For the page's script. `shown` says what the plots are left with if this fit failed."""
-        table, form, asked = self.table, asdict(self.form), asdict(request.form)
+    def reply(self, request: Request) -> dict[str, Any]:
+        """For the page's script."""
+        form, unread, refusal = self.form, self.unread, self.refusal
+        return {
+            "serial": request.serial,
+            "fit": self.example.identity if self.example else None,
+            "form": asdict(form),
+            "changes": own_questions.changes(request.form, form),
+            "read_with": self.read_with.reading_fields(),
+            "has_file": self.upload is not None
+            and not (unread and unread.upload is not self.upload),
+            "unread": unread and own_questions.of_file(unread.error, form, unread.upload),
+            "refusal": refusal and own_questions.of_model(refusal, form, self.table),
+            "note": None if unread else self._note(),
+            "offer": self._offer(),
+            "preview": self._preview(),
+        }
+
+    def _note(self) -> dict[str, Any] | None:
+        cleared, texts, buttons = dict(self.cleared), [], []
+        if sheet := cleared.pop("sheet", ""):
+            texts.append(f"This file has no sheet {quoted(sheet)}, so its only table was read.")
+        if cleared:
+            names = listing(dict.fromkeys(CONTROLS.get(name, "Missing") for name in cleared))
+            texts.append(f"Cleared, as they were set for the earlier file: {names}.")
+            buttons.append({"label": "Set them for this file too", "changes": cleared})
+        return {"text": " ".join(texts), "buttons": buttons} if texts else None
+
+    def _offer(self) -> dict[str, Any]:
         fitted = self.example.fit.fitted if self.example else None
-        offer = self.form.offer(table, fitted.rows.references if fitted else {})
-        messages = [self.refusal, f"The plots still show {shown}."] if self.refusal else []
-        newest = self.unread[0] if self.unread else self.upload
-        unread = ""
-        if self.unread:
-            unread = f"{self.unread[2]} The table shown is still the earlier one."
-            asked |= self.form.reading_fields()
-        is_current = newest is self.upload
-        if is_current and len(table.sheets) > 1:
+        offer = self.form.offer(self.table, fitted.rows.references if fitted else None)
+        newest = self.unread.upload if self.unread else self.upload
+        sheets = self.unread.upload.sheets if self.unread else self.table.sheets
+        if len(sheets) > 1:
             offer["needs"].append("sheet")
-        if newest and isinstance(newest.data, bytes) and not (is_current and table.sheets):
+        if newest and isinstance(newest.data, bytes) and not sheets:
             offer["needs"].append("encoding")
         if self.form.priors or not self.example or self.example.problem().has_likelihood:
             offer["needs"].append("priors")
         names = listing(map(quoted, fitted.names), limit=12) if fitted else ""
-        return {
-            "serial": request.serial,
-            "unread": in_page_terms(unread),
-            "fit": self.example.identity if self.example else None,
-            "form": form,
-            "changes": {name: value for name, value in form.items() if value != asked[name]},
-            "offer": offer
-            | {
-                "sheets": table.sheets,
-                "sheet": table.sheet,
-                "coefficients": names and f"Both take the names of the coefficients: {names}.",
-            },
-            "preview": self._preview(),
-            "message": markup.notices(map(in_page_terms, messages)),
+        return offer | {
+            "sheets": sheets,
+            "sheet": "" if self.unread else self.table.sheet,
+            "coefficients": names and f"Both take the names of the coefficients: {names}.",
         }
 
     def _preview(self) -> str:
         """As the fit saw it, since a formula decides whether "none" is a level or a gap."""
         credit = "" if self.upload else SAMPLE_NAME
         if self.example is None:
-            return preview(self.table, (), credit)
+            return preview(self.table, (), credit, self.refusal)
         fit = self.example.fit
         used = {str(column.name): None for column in fit.fitted.rows.columns.values()}
         return preview(fit.table, list(used), credit)
 
 
+def _detached(error: InputError) -> InputError:
+    """Without the frames that raised it, which hold a failed fit's arrays."""
+    error.__context__ = error.__cause__ = None
+    return error.with_traceback(None)
+
+
 @cache
-def sample_desk() -> Desk:
-    form = Form(SAMPLE_FORMULA)
-    return Desk(read_file(shipped("datasets", SAMPLE_FILE)), form).after(Request(form), None)
+def sample_state() -> UploadState:
+    form = Form(formula=SAMPLE_FORMULA)
+    return UploadState(read_file(shipped("datasets", SAMPLE_FILE)), form).after(Request(form), None)
 
 
 def affordable(example: Example) -> Example:

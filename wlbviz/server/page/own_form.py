@@ -4,22 +4,38 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
-from wlbviz.errors import InputError
-from wlbviz.formulas.specification import Specification, read_derive, read_priors, read_start
+import pandas as pd
+
+from wlbviz.errors import Choice, InputError
+from wlbviz.formulas.specification import (
+    NO_WEIGHTS,
+    Specification,
+    read_derive,
+    read_priors,
+    read_start,
+)
 from wlbviz.formulas.syntax import Node
+from wlbviz.io.options import OPTIONS, Reading
 from wlbviz.io.table import Table
 from wlbviz.models.families import FAMILIES
 from wlbviz.models.families.base import Family
-from wlbviz.server.page.own_formula import Formula, Shape, holds_dates, reshaped
+from wlbviz.server.page.own_formula import (
+    Formula,
+    Shape,
+    column_named,
+    holds_dates,
+    reshaped,
+    sides,
+)
+from wlbviz.server.page.own_reading import ReadingFields
 from wlbviz.words import quoted
 
-READING = ("sheet", "missing", "codes", "decimal", "encoding")
 MAX_LEVELS = 200
 MAX_BASELINES = 12
 
 
 @dataclass(frozen=True)
-class Form:
+class Form(ReadingFields):
     """Each field as the browser has it, which is text."""
 
     formula: str = ""
@@ -34,12 +50,6 @@ class Form:
     block: str = "1"
     derive: str = ""
     priors: str = ""
-    sheet: str = ""
-    missing: str = ""
-    """Empty for the usual codes, "empty" for none, or "codes"."""
-    codes: str = ""
-    decimal: str = ""
-    encoding: str = ""
 
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> Self:
@@ -52,19 +62,6 @@ class Form:
     @property
     def kind(self) -> Family:
         return FAMILIES[self.family]
-
-    def reading_fields(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in READING}
-
-    def reading(self) -> dict[str, Any]:
-        """The reader's options."""
-        missing = {"empty": "", "codes": self.codes.strip() or None}.get(self.missing)
-        return {
-            "sheet": self.sheet or None,
-            "missing": missing,
-            "decimal": self.decimal or None,
-            "encoding": self.encoding.strip() or None,
-        }
 
     def specification(self, table: Table) -> Specification:
         """Fields that are hidden for this family and formula are ignored."""
@@ -86,46 +83,80 @@ class Form:
             derive=read_derive(self.derive.splitlines()),
         )
 
+    def choosing(self, choice: Choice) -> Self:
+        """With a choice's options written into their fields."""
+        given = Reading.checked(**self.reading()).given() | {"baseline": dict(self.baseline)}
+        applied = choice.applied_to(given)
+        options = {name: applied[name] for name in choice.options}
+        form = self.with_reading({name: options.pop(name) for name in OPTIONS if name in options})
+        written: dict[str, Any] = {}
+        for name, value in options.items():
+            if name == "baseline":
+                written[name] = tuple((column, _level(level)) for column, level in value.items())
+            else:
+                written["formula" if name == "model" else name] = str(value or "")
+        return replace(form, **written)
+
     def parts(self, table: Table) -> Formula | None:
-        """None if the formula cannot be read."""
+        """None if the formula cannot be read, even without a sign that is left at its end."""
         try:
-            return Formula.read(self.formula, table, Shape.of(self.kind))
+            return Formula.read(self.formula.rstrip(" +-*/:^~"), table, Shape.of(self.kind))
         except InputError:
             return None
 
-    def suits(self, table: Table) -> bool:
-        """Whether the table has every column that the formula names."""
+    def names(self, table: Table) -> list[str]:
+        """The columns that the model asks for, as it spells them."""
         try:
             parameters = read_start(self.start) if "start" in self.kind.options else {}
         except InputError:
-            return True
+            return []
         parts = self.parts(table)
-        return parts is not None and not parts.lacks_columns(parameters)
+        names = [name for name in (parts.names if parts else ()) if name not in parameters]
+        options = [self.cluster, "" if self.weights == NO_WEIGHTS else self.weights]
+        return list(dict.fromkeys(filter(None, [*names, *options])))
 
-    def afresh(self, table: Table, family: str) -> "Form":
-        """A first model for a table, with nothing left of the model for another."""
-        guess = Formula.guess(table, Shape.of(FAMILIES[family]))
-        return Form(str(guess) if guess else "", family, **self.reading_fields())
+    def columns(self, table: Table) -> list[str]:
+        return [found for name in self.names(table) if (found := column_named(table, name))]
 
-    def within(self, table: Table) -> Self:
-        """Without the choices that this table cannot offer, and which so could not be undone."""
-        levels = {baseline["name"]: baseline["levels"] for baseline in self.baselines(table)}
+    def lacking(self, table: Table) -> list[str]:
+        return [name for name in self.names(table) if not column_named(table, name)]
+
+    def renamed(self, table: Table, old: str, new: str) -> Self:
+        parts, names = self.parts(table), {old: new}
         return replace(
             self,
-            weights=self.weights if self.weights in _numeric(table) else "",
-            cluster=self.cluster if self.cluster in table.frame else "",
-            baseline=tuple((k, v) for k, v in self.baseline if v in levels.get(k, [v])),
+            formula=str(parts.renamed(old, new)) if parts and old in parts.names else self.formula,
+            weights=names.get(self.weights, self.weights),
+            cluster=names.get(self.cluster, self.cluster),
+            baseline=tuple((names.get(name, name), level) for name, level in self.baseline),
         )
 
-    def for_family(self, table: Table) -> Self:
+    def respelled(self, table: Table) -> Self:
+        """With each baseline under the table's own name for its column, as the menus have it."""
+        baseline = {column_named(table, name) or name: level for name, level in self.baseline}
+        return replace(self, baseline=tuple(baseline.items()))
+
+    def for_family(self, table: Table, formula: str, *, guessed: bool) -> Self:
+        """With that formula's columns, unless nobody chose them and others suit this family."""
+        shape = Shape.of(self.kind)
+        if guessed and (guess := Formula.guess(table, shape)):
+            return replace(self, formula=str(guess))
         others = {family.response_function for family in FAMILIES.values()}
         functions = [name for name in others if name and name != self.kind.response_function]
-        return replace(self, formula=reshaped(self.formula, table, Shape.of(self.kind), functions))
+        return replace(self, formula=reshaped(formula, table, shape, functions))
 
     def picked(
         self, table: Table, responses: Mapping[int, str], predictors: Mapping[str, bool]
     ) -> Self:
-        parts = self.parts(table) or Formula(table, Shape.of(self.kind), (None,), ()).completed()
+        parts, (left, right) = self.parts(table), sides(self.formula)
+        if parts is None and not responses and self.formula.strip():
+            return self  # The fit says what is wrong with it.
+        if parts is None and right:
+            # A response takes the left side's place. What was typed on the right is never lost.
+            chosen = replace(self, formula=left).picked(table, responses, {})
+            form = replace(self, formula=f"{sides(chosen.formula)[0]} ~ {right}")
+            return form.picked(table, responses, predictors) if form.parts(table) else form
+        parts = parts or Formula(table, Shape.of(self.kind), (None,), ()).completed()
         for place, text in responses.items():
             parts = parts.with_response(place, text)
         if not parts.responses[0]:
@@ -136,26 +167,32 @@ class Form:
     def baselines(self, table: Table) -> list[dict[str, Any]]:
         if not (parts := self.parts(table)):
             return []
-        found = []
-        for name in filter(None, [parts.outcome, *parts.factors]):
-            column = table.with_labels([name]).frame[name].dropna()
-            if not 1 < column.nunique() <= MAX_LEVELS:
+        found, given = [], dict(self.baseline)
+        # One that is set is always offered, or it could be neither seen nor changed.
+        outcome = parts.outcome if parts.outcome in given or parts.has_open_outcome else None
+        for name in filter(None, [outcome, *parts.factors]):
+            labelled = table.with_labels([name])
+            column = labelled.frame.get(name, pd.Series([given.get(name)])).dropna()
+            is_usual = len(found) < MAX_BASELINES and 1 < column.nunique() <= MAX_LEVELS
+            if not (is_usual or name in given):
                 continue
+            order = {level: k for k, level in enumerate(labelled.orders.get(name, ()))}
             levels = [_level(value) for value in sorted(column.unique())]
-            label, usual = f"Baseline of {name}", levels[0]
-            if name == parts.outcome:
+            levels = sorted(levels, key=lambda level: order.get(level, len(order)))[:MAX_LEVELS]
+            label, usual = f"Baseline of {name}", next(iter(levels), "")
+            if name == outcome:
                 label += " (censored)" if parts.shape.function else " (the failure)"
-                # With other codes the family makes no choice of its own, and asks for one.
-                is_labelled = column.dtype.kind != "f" and not parts.shape.function
-                usual = min(levels, key=str.casefold) if is_labelled else ""
             found.append({"name": name, "label": label, "levels": levels, "chosen": usual})
-        return found[:MAX_BASELINES]
+        return found
 
-    def offer(self, table: Table, references: Mapping[str, str]) -> dict[str, Any]:
+    def offer(self, table: Table, references: Mapping[str, str] | None) -> dict[str, Any]:
         """What the form's lists should hold. `references` are the baselines that a fit took."""
         shape, parts = Shape.of(self.kind), self.parts(table)
         names = list(table.frame.columns)
         taken, chosen = (parts.in_response, parts.predictors) if parts else ([], [])
+        if references is None:
+            # Without a fit, nothing shows that the outcome's first level is its failure.
+            references = {parts.outcome: ""} if parts and parts.outcome else {}
         baselines, wanted = self.baselines(table), {**references, **dict(self.baseline)}
         for baseline in baselines:
             baseline["chosen"] = wanted.get(baseline["name"], baseline["chosen"])
@@ -164,7 +201,7 @@ class Form:
         predictors = [
             {"name": name, "place": place, "checked": name in chosen}
             for place, name in enumerate(names)
-            if name in chosen or name not in (*taken, *labels, self.weights)
+            if name in chosen or name not in (*taken, *labels, self.weights or table.weights)
         ]
         return {
             "responses": [
@@ -173,8 +210,9 @@ class Form:
             ],
             "predictors": predictors,
             "baselines": baselines,
-            "weights": _numeric(table),
-            "cluster": names,
+            "weights": _weights(table, self.weights),
+            "declares_weights": bool(table.weights),
+            "cluster": [("", "None"), *((name, name) for name in names)],
             "needs": ["predictors"] if shape.has_terms and predictors else [],
         }
 
@@ -190,8 +228,15 @@ def _response(table: Table, shape: Shape, place: int, part: Node | None) -> dict
     return {"label": label, "choices": list(choices.items()), "chosen": str(part or "")}
 
 
-def _numeric(table: Table) -> list[str]:
-    return [name for name in table.variables if table.frame[name].dtype.kind == "f"]
+def _weights(table: Table, chosen: str) -> list[tuple[str, str]]:
+    usual = [("", "None")]
+    if table.weights:
+        usual = [("", f"{table.weights} (declared)"), (NO_WEIGHTS, "None")]
+    numeric = [name for name in table.variables if table.frame[name].dtype.kind == "f"]
+    found = dict(usual) | {name: name for name in numeric if name != table.weights}
+    if chosen == NO_WEIGHTS or chosen in table.frame:
+        found.setdefault(chosen, "Off" if chosen == NO_WEIGHTS else chosen)
+    return list(found.items())
 
 
 def _level(value: Any) -> str:

@@ -7,11 +7,15 @@ from typing import Self
 
 from wlbviz.errors import InputError
 from wlbviz.formulas.dates import are_dates
+from wlbviz.formulas.rewriting import call, substituted
 from wlbviz.formulas.syntax import Node, parse
 from wlbviz.io.table import Table
 from wlbviz.models.families.base import Family
 
 FEW_LEVELS = 12
+_TILDE = re.compile(r"""((?:`[^`]*`|"[^"]*"|'[^']*'|[^~∼])*)[~∼]?(.*)""", re.S)
+_CROSSINGS = ("+", "-", "*", "/", ":", "**")
+_NO_AND_YES = ({"0.0", "1.0"}, {"no", "yes"}, {"false", "true"}, {"n", "y"}, {"f", "t"})
 _RESPONSES = ("y", "outcome", "response")
 _IDENTIFIER = re.compile(r"(?i:(.*[\W_])?id)|.*[a-z]I[dD]")
 
@@ -61,21 +65,23 @@ class Formula:
         return cls(table, shape, (*parts, None)[:count], tuple(_summands(right)) if right else ())
 
     @classmethod
-    def guess(cls, table: Table, shape: Shape) -> Self | None:
-        """The last numeric column against the first, so that a new table draws something."""
-        levels = {name: table.frame[name].nunique() for name in _plain_columns(table)}
+    def guess(cls, table: Table, shape: Shape, avoided: Collection[str | None] = ()) -> Self | None:
+        """The last numeric column against the first. A name such as `y` is never avoided."""
+        titles = [shape.labels[0].casefold()] if shape.function else _RESPONSES
+        plain = [n for n in _plain_columns(table) if n not in avoided or n.casefold() in titles]
+        levels = {name: table.frame[name].nunique() for name in plain}
         numeric = [n for n in levels if table.frame[n].dtype.kind == "f" and levels[n] > 1]
         factors = [name for name in levels if name not in numeric and _has_few_levels(table, name)]
         binary = [name for name in (*factors, *numeric) if levels[name] == 2]
         measured = [name for name in numeric if levels[name] > 2]
-        titles = [shape.labels[0].casefold()] if shape.function else _RESPONSES
         named = [name for name in (*numeric, *binary) if name.casefold() in titles]
         ranked = named or (binary if shape.has_trials else measured) or numeric or binary
         if not ranked:
             return None
         formula = cls(table, shape, (Node("name", ranked[-1]),), ()).completed()
         dates = [name for name in table.frame.columns[:40] if holds_dates(table, name)]
-        others = [name for name in (*numeric, *dates, *factors) if name not in formula.in_response]
+        taken = [*formula.in_response, *avoided]
+        others = [name for name in (*numeric, *dates, *factors) if name not in taken]
         return formula.with_predictors(dict.fromkeys(others[:1], True))
 
     def completed(self) -> Self:
@@ -140,28 +146,57 @@ class Formula:
             if node.is_call("C") and node.parts[0].kind == "name":
                 found.update(names)
             elif node.kind in ("name", "dot"):
-                found.update(name for name in names if self.table.frame[name].dtype.kind != "f")
+                found.update(name for name in names if self._holds_labels(name))
         return [name for name in self.predictors if name in found and self.shape.has_terms]
 
     @property
+    def may_be_levels(self) -> list[str]:
+        """The predictors that are refused for a few values that mix numbers with words."""
+        table = self.table
+        mixed = [n for n in self.predictors if n in table.faults and n in table.as_labels]
+        return [n for n in mixed if self.shape.has_terms and _has_few_levels(table, n)]
+
+    @property
     def outcome(self) -> str | None:
-        """The response or event, if it has two values and they leave open which is the failure."""
+        """The column or expression that says which rows are successes or events."""
         part = self.responses[-1] if self.shape.function else None
         if self.shape.has_trials and not any(self.responses[1:]):
             part = self.responses[0]
-        if part is None or part.kind != "name" or not (name := _column(self.table, part.text)):
+        if part is None:
             return None
-        is_binary = self.table.frame[name].nunique() == 2
-        return name if is_binary and not _is_indicator(self.table, name) else None
+        part = (part.parts[0] if part.is_call("C") else part).bare
+        return (part.kind == "name" and column_named(self.table, part.text)) or part.title
 
-    def lacks_columns(self, parameters: Collection[str]) -> bool:
+    @property
+    def has_open_outcome(self) -> bool:
+        """Whether the outcome has two values, which leave open which is the failure."""
+        name = self.outcome or ""
+        is_binary = name in self.table.frame and self.table.frame[name].nunique() == 2
+        return is_binary and not _is_indicator(self.table, name)
+
+    @property
+    def names(self) -> list[str]:
         parts = [*filter(None, self.responses), *(term for _, term in self.terms)]
-        names = {name for part in parts for name in part.names()} - set(parameters)
-        return not all(_column(self.table, name) for name in names)
+        return list(dict.fromkeys(name for part in parts for name in part.names()))
+
+    def renamed(self, old: str, new: str) -> Self:
+        swap = Node("name", old), Node("name", new)
+        return replace(
+            self,
+            responses=tuple(part and substituted(part, *swap) for part in self.responses),
+            terms=tuple((sign, substituted(term, *swap)) for sign, term in self.terms),
+        )
+
+    def as_levels(self, name: str) -> str:
+        terms = self.terms
+        for node in (Node("name", n) for n in self.names if column_named(self.table, n) == name):
+            swap = node, call("C", node)
+            terms = tuple((s, substituted(term, *swap, in_calls=False)) for s, term in terms)
+        return str(replace(self, terms=terms))
 
     def columns(self, node: Node) -> list[str]:
         """Under the table's own spelling."""
-        return [found for name in node.names() if (found := _column(self.table, name))]
+        return [found for name in node.names() if (found := column_named(self.table, name))]
 
     def __str__(self) -> str:
         parts = [str(part) for part in self.responses if part]
@@ -176,12 +211,12 @@ class Formula:
             return self
         return self.with_predictors(dict.fromkeys(self.in_response, False))
 
+    def _holds_labels(self, name: str) -> bool:
+        return self.table.frame[name].dtype.kind != "f" and name not in self.table.faults
+
     def _term(self, name: str) -> Node:
         node = Node("name", name)
-        # Few values, as in 1, 2, 3+, are levels. Many are numbers with a typing error among them.
-        if name in self.table.as_labels and _has_few_levels(self.table, name):
-            return Node("call", "C", (node,))
-        return Node("call", "days", (node,)) if holds_dates(self.table, name) else node
+        return call("days", node) if holds_dates(self.table, name) else node
 
 
 def reshaped(text: str, table: Table, shape: Shape, functions: Collection[str]) -> str:
@@ -199,21 +234,29 @@ def reshaped(text: str, table: Table, shape: Shape, functions: Collection[str]) 
     return str(formula.completed())
 
 
+def sides(text: str) -> tuple[str, str]:
+    """Before and after the tilde, of a formula that may not be readable."""
+    match = _TILDE.match(text)
+    assert match is not None
+    return match[1].strip(), match[2].strip()
+
+
 def holds_dates(table: Table, name: str) -> bool:
     column = table.frame[name].dropna()
     return name not in table.faults and len(column) > 0 and are_dates(column[:20])
 
 
-def _column(table: Table, name: str) -> str | None:
+def column_named(table: Table, name: str) -> str | None:
+    """Under the table's own spelling, whether or not it can be used."""
     try:
-        return name if name in table.frame else str(table.column(name).name)
+        return name if name in table.frame else str(replace(table, faults={}).column(name).name)
     except InputError:
         return None
 
 
 def _plain_columns(table: Table) -> list[str]:
-    """Those that a guess may take: no row index, no identifier and none that cannot be read."""
-    usable = [name for name in table.variables if name not in table.faults]
+    """Those that a guess may take: no row index, identifier or weight, and none with a fault."""
+    usable = [name for name in table.variables if name not in (*table.faults, table.weights)]
     return [name for name in usable if not _IDENTIFIER.fullmatch(name)] or usable
 
 
@@ -224,7 +267,7 @@ def _has_few_levels(table: Table, name: str) -> bool:
 
 def _is_indicator(table: Table, name: str) -> bool:
     values = {str(value).casefold() for value in table.frame[name].dropna().unique()[:3]}
-    return any(values <= pair for pair in ({"0.0", "1.0"}, {"no", "yes"}, {"false", "true"}))
+    return any(values <= pair for pair in _NO_AND_YES)
 
 
 def _is_ratio(node: Node) -> bool:
@@ -249,7 +292,7 @@ def _summands(node: Node) -> Iterator[tuple[str, Node]]:
 
 def _factors_of(term: Node) -> Iterator[Node]:
     """What a term crosses or adds, without looking inside functions."""
-    if term.kind in ("operator", "group") and term.text != "==":
+    if term.kind == "group" or (term.kind == "operator" and term.text in _CROSSINGS):
         for part in term.parts:
             yield from _factors_of(part)
     else:
