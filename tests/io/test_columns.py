@@ -33,7 +33,7 @@ def test_a_letter_after_a_number_is_a_flag_only_in_eurostats_layout():
 @pytest.mark.parametrize(
     ("missing", "x", "g"),
     [
-        (None, [-999, 2, None, 98], [None, "EU", "refused", "EU"]),
+        (None, [-999, 2, None, 98], ["NA", "EU", "refused", "EU"]),
         ("", [-999, 2, None, 98], ["NA", "EU", "refused", "EU"]),
         ([], [-999, 2, None, 98], ["NA", "EU", "refused", "EU"]),
         (-999, [None, 2, None, 98], ["NA", "EU", "refused", "EU"]),
@@ -45,18 +45,13 @@ def test_a_letter_after_a_number_is_a_flag_only_in_eurostats_layout():
 def test_listed_codes_are_missing_in_a_file_and_in_a_frame(missing, x, g):
     file = read_table("x,g\n-999.0,NA\n2,EU\nNA,refused\n98,EU", missing=missing)
     columns = {"x": [-999, 2, None, 98], "g": ["NA", "EU", "refused", "EU"]}
-    assert contents(file) == contents(Table.from_frame(columns, missing)) == {"x": x, "g": g}
+    assert (
+        contents(file) == contents(Table.from_frame(columns, missing=missing)) == {"x": x, "g": g}
+    )
 
 
 def test_a_listed_word_is_missing_among_numbers():
     assert contents(read_table("x\n1\n2\nlost", missing="lost")) == {"x": [1, 2, None]}
-
-
-def test_nines_far_from_the_rest_are_doubted():
-    text = "y\n" + "\n".join(map(str, [*Y[:4], -999, *Y[4:]]))
-    assert "-999 (row 6) is far from every other value" in doubts(read_table(text))
-    assert not doubts(read_table(text, missing=-999))
-    assert not doubts(read_table("y\n40\n55\n99\n71\n62\n85"))
 
 
 @pytest.mark.parametrize(
@@ -69,7 +64,7 @@ def test_nines_far_from_the_rest_are_doubted():
 )
 def test_numbers_mixed_with_words_can_be_labels(name, column, levels):
     table = read_file(FILES / name)
-    assert f"C({column})" in notes(table) + table.faults.get(column, "")
+    assert "--as-is" in doubts(table) + table.faults.get(column, "")
     assert set(table.with_labels([column]).column(column)) == levels
 
 
@@ -97,17 +92,12 @@ def test_a_percentage_beside_a_bare_number_is_refused():
         read_table("p\n0.04\n5%\n0.06").column("p")
 
 
-def test_a_point_in_only_the_large_values_is_doubted():
-    path = FILES / "german-tab-thousands.txt"
-    assert "“1.050” is read as 1.05" in doubts(read_file(path))
-    assert read_file(path, decimal=",").column("Einkommen").max() == 1380
-
-
-def test_damaged_text_blocks_only_its_own_column():
-    table = read_table("Größe,é\n1,a\n3,b".encode() + b"\xff")
-    assert table.column("Größe").tolist() == [1, 3]
-    with pytest.raises(InputError, match="Row 3 has a byte that is not UTF-8"):
-        table.column("é")
+@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#WERT!"])
+def test_a_spreadsheets_error_is_missing_and_noted(error):
+    table = read_table(f"g,y\nup,1.5\n{error},{error}\ndown,{error}\nup,2.5")
+    assert contents(table) == {"g": ["up", None, "down", "up"], "y": [1.5, None, None, 2.5]}
+    assert f"In “y”, read as missing: “{error}”" in notes(table)
+    assert not doubts(table)
 
 
 @pytest.mark.parametrize("options", [{"missing": {"x": [1]}}, {"missing": [None]}, {"sheet": 1.5}])

@@ -131,19 +131,62 @@ def test_years_are_data_where_they_are_like_the_rest(text, names):
 @pytest.mark.parametrize(
     ("name", "rows"),
     [
-        ("unquoted-thousands-short.csv", "more in rows 5, 6, 7, 8 and 9."),
-        ("decimal-comma-in-comma.csv", "more in row 5."),
+        ("unquoted-thousands-short.csv", "Rows 2, 3 and 4 "),
+        ("decimal-comma-in-comma.csv", "Row 5 "),
     ],
 )
-def test_uneven_rows_are_named_in_a_warning(name, rows):
-    assert rows in doubts(read_file(FILES / name))
+def test_uneven_rows_are_doubted(name, rows):
+    assert doubts(read_file(FILES / name)).startswith(rows)
 
 
 def test_free_text_in_the_last_column_blocks_nothing():
     table = read_table("x,y,note\n1,2\n3,4,fine\x02\n5,6,late, and wet")
     assert contents(table, "xy") == {"x": [1, 3, 5], "y": [2, 4, 6]}
     assert table.column("note")[4] == "late, and wet"
-    assert "more cells than names in row 4" in doubts(table)
+    assert "In row 4, surplus cells" in notes(table)
+    assert not doubts(table)
+
+
+@pytest.mark.parametrize("header", ["# x,y", "# x, y", "# by a logger\n# x,y"])
+def test_a_commented_header_shows_that_commas_part_whole_numbers(header):
+    assert contents(read_table(f"{header}\n1,2\n3,5\n4,9")) == {"x": [1, 3, 4], "y": [2, 5, 9]}
+
+
+@pytest.mark.parametrize("row", [0, 2])
+def test_a_very_long_quoted_cell_is_read(row):
+    lines = ["1,2,a", "3,4,b", "5,7,c"]
+    lines[row] = lines[row][:4] + '"' + "so, " * 50_000 + 'end"'
+    table = read_table("\n".join(["x,y,note", *lines]))
+    assert contents(table, "xy") == {"x": [1, 3, 5], "y": [2, 4, 7]}
+    assert len(table.column("note").iloc[row]) == 200_003
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("g,y\n,cm\na,2\nb,4", {"keep_rows": 2, "missing": "cm"}, [None, 2, 4]),
+        ("g,y\na,2\nb,4\nNote: c", {"keep_rows": 4}, [2, 4, None]),
+        ("g,y\na,2\nb,4,5\nc,6", {"drop_rows": 3}, [2, 6]),
+        ("g y\na 2\nb\nc 6\nd 7", {"drop_rows": 3}, [2, 6, 7]),
+        ("Trial\ng,y\na,2\nb,lost\nc,?!\nd,5", {"drop_rows": "1, 4-5"}, [2, 5]),
+    ],
+)
+def test_rows_are_dropped_or_brought_back_by_number(text, options, expected):
+    assert contents(read_table(text, **options), "y") == {"y": expected}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"drop_rows": 9}, "no row 9"),
+        ({"keep_rows": 3}, "no row 3"),
+        ({"drop_rows": 1}, "no row 1"),
+        ({"drop_rows": [2, 4]}, "No row is left"),
+    ],
+)
+def test_a_row_that_the_data_lack_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        read_table("x,y\n1,2\n\n3,5", **options)
 
 
 def test_decimal_commas_between_commas_are_not_taken_for_row_names():

@@ -110,7 +110,7 @@ def test_rows_with_missing_cells_stay_under_their_row_numbers(gap):
 
 
 @pytest.mark.parametrize("row", [2, 3, 5])
-@pytest.mark.parametrize("typo", ["6.9cm", "six", "1.2.3", "inf", "1e999", "1_0", "#DIV/0!"])
+@pytest.mark.parametrize("typo", ["6.9cm", "six", "1.2.3", "inf", "1e999", "1_0"])
 def test_a_typo_is_named_when_its_column_is_used(row, typo):
     lines = ["group,height", "a,1.5", "b,2.5", "c,3.5", "d,4.5"]
     lines[row - 1] = f"e,{typo}"
@@ -148,13 +148,22 @@ def test_western_accents_are_read_and_the_guess_is_shown():
     assert "“Größe” in cp1252" in table.notes[0]
 
 
-@pytest.mark.parametrize(("name", "page"), [("доза", "cp1251"), ("długość", "cp1250")])
-def test_a_doubtful_code_page_needs_the_encoding_option(name, page):
+@pytest.mark.parametrize(
+    "name", ["é", "µg", "°C", "Größe", "Höhe(m)", "ÄÖÜ", "µmol/m²/s", "€", "NÃO"]
+)
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_a_short_western_file_keeps_its_letters(name, encoding):
+    for rest in (";y\n1;2", ";y\n1;2\n"):
+        assert list(read_table((name + rest).encode(encoding)).frame) == [name, "y"]
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("доза", "cp1251"), ("šťáva", "cp1250"), ("体重、", "cp932")]
+)
+def test_another_code_page_needs_the_encoding_option(name, page):
     data = f"{name};y\n1;2".encode(page)
     table = read_table(data)
     assert table.column("y").item() == 2
-    with pytest.raises(InputError, match=r"Row 1 reads .*--encoding"):
-        table.column(table.frame.columns[0])
     with pytest.raises(InputError, match=r"no column .*--encoding"), table.explaining([name]):
         table.column(name)
     assert list(read_table(data, encoding=page).frame) == [name, "y"]

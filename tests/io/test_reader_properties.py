@@ -77,6 +77,10 @@ def _summarised(frame, **statistics):
     return pd.concat([frame, pd.DataFrame(rows, columns=frame.columns)])
 
 
+def _named(frame):
+    return frame.assign(who=[f"P{k}" for k in range(len(frame))])
+
+
 def _described(frame):
     questions = [f"What is your {name}?" for name in frame]
     ids = [f'{{"ImportId":"{name}"}}' for name in frame]
@@ -102,7 +106,7 @@ LAYOUTS = {
     ),
     "printout": lambda f: f">>> df\n{f.to_string()}",
     "header as a comment": _commented,
-    "mean and SD": lambda f: _text(_summarised(f, Mean="mean", SD="std")),
+    "mean and SD": lambda f: _text(_summarised(_named(f), Mean="mean", SD="std")),
     "total under any label": lambda f: _text(_summarised(f, Kaikki="sum"), ";", decimal=","),
     "survey": lambda f: _text(_described(f)),
     "workbook": _workbook,

@@ -157,11 +157,7 @@ def contents(path: Path, limit: int) -> bytes:
 
 
 def _decoded(path: Path) -> str:
-    data = contents(path, MAX_BYTES)
-    try:
-        decoded = decode(data, None)
-    except InputError:
-        decoded = None
-    if not decoded or decoded.ambiguous or decoded.damaged or "\0" in decoded.text:
-        raise InputError("This is not text in a clear encoding. Save it as plain text, in UTF-8.")
-    return decoded.text.removeprefix("\ufeff")
+    text, _ = decode(contents(path, MAX_BYTES))
+    if "\0" in text:
+        raise InputError("This is not text. Save it as plain text, in UTF-8.")
+    return text.removeprefix("\ufeff")

@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
+from wlbviz.errors import InputError
 from wlbviz.io.columns import Column
+from wlbviz.io.labels import interpret
 from wlbviz.io.numerals import Cell, tidy
-from wlbviz.io.remarks import LeftOut, Remark
-from wlbviz.io.summaries import find_summaries
+from wlbviz.io.options import Reading
+from wlbviz.io.remarks import LeftOut, Remark, doubt_rows
+from wlbviz.io.summaries import Summaries
 from wlbviz.words import quoted
 
 _INDEX = re.compile(
@@ -20,8 +23,7 @@ _INDEX = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Contents:
+class Contents(NamedTuple):
     """The rows of data that a source holds, before they are converted."""
 
     header: Sequence[str]
@@ -33,48 +35,63 @@ class Contents:
     header_row: int | None = None
     left_out: Sequence[LeftOut] = ()
     remarks: Sequence[Remark] = ()
-    labels: Sequence[Sequence[Cell]] = field(default_factory=list)
+    labels: Sequence[Sequence[Cell]] = ()
     """Names of the rows that are no column, as a data frame's index is."""
     weights: str | None = None
     """The column that the source declares to hold case weights."""
+    bare_na: bool = False
+    """Whether labels are in quotation marks and NA is not, which declares it missing."""
 
 
-@dataclass(frozen=True)
-class Assembled:
-    columns: dict[str, Column]
-    rows: list[int]
-    left_out: list[LeftOut]
-    remarks: list[Remark]
-    row_names: tuple[str, ...]
-
-
-def assemble(contents: Contents) -> Assembled:
+def assemble(
+    contents: Contents, reading: Reading
+) -> tuple[dict[str, Column], list[int], list[LeftOut], list[Remark]]:
+    """The columns, their rows' numbers, the rows left out, and the remarks."""
+    rows, drop, keep = contents.rows, set(reading.drop_rows or ()), set(reading.keep_rows or ())
+    if (drop or keep) and (
+        absent := (drop - {r.row for r in contents.left_out} | keep).difference(rows)
+    ):
+        raise InputError(
+            f"There is no row {min(absent)} to drop or keep: the data are in rows {rows[0]} to "
+            f"{rows[-1]}, and an empty row is none (--drop-rows, or drop_rows= in Python)."
+        )
     names, renamed = distinct_names(contents.header)
-    kept = np.ones(len(contents.rows), bool)
-    columns = [contents.convert(j, name, kept) for j, name in enumerate(names)]
-    summaries, doubts = find_summaries(
-        contents.rows,
-        [*contents.labels, *contents.cells],
-        [*(None for _ in contents.labels), *(column.numbers for column in columns)],
-    )
-    if summaries:
-        # A summary's label or decimals must not decide how its column is read.
-        kept = ~np.isin(contents.rows, [row.row for row in summaries])
-        columns = [contents.convert(j, name, kept) for j, name in enumerate(names)]
-    headed = any(contents.header)
-    row_names = tuple(
-        name
-        for j, (name, column) in enumerate(zip(names, columns, strict=True))
-        if len(names) > 1 and _names_rows(column, contents.header[j] if headed else None, j)
-    )
-    remarks = [*contents.remarks, *doubts, *renamed]
-    return Assembled(
-        dict(zip(names, columns, strict=True)),
-        list(compress(contents.rows, kept)),
-        [*contents.left_out, *summaries],
-        remarks + [remark for column in columns for remark in column.remarks],
-        row_names,
-    )
+    columns = [contents.convert(j, name, np.ones(len(rows), bool)) for j, name in enumerate(names)]
+    found = {i: s for i, s in _summaries(contents, columns).items() if rows[i] not in keep}
+    reasons = {i: f"as the {name} of other rows" for i, name in found.items() if name}
+    reasons |= {i: "as you asked" for i, row in enumerate(rows if drop else ()) if row in drop}
+
+    def shown(i: int, why: str) -> LeftOut:
+        return LeftOut.of(rows[i], (cells[i] for cells in (*contents.labels, *contents.cells)), why)
+
+    remarks = [*contents.remarks, *renamed]
+    if doubted := sorted(found.keys() - reasons.keys()):
+        cause = f"({quoted(shown(doubted[0], '').text)}) may summarise other rows."
+        remarks += doubt_rows([rows[i] for i in doubted], cause)
+    kept = np.ones(len(rows), bool)
+    kept[list(reasons)] = False
+    if not kept.any():
+        raise InputError("No row is left; drop fewer (--drop-rows, or drop_rows= in Python).")
+    numbers = list(compress(rows, kept))
+    for j, name in enumerate(names):
+        # A row that is left out must not decide how its columns are read.
+        column = contents.convert(j, name, kept) if reasons else columns[j]
+        columns[j] = interpret(name, column, numbers, reading, contents.bare_na)
+        remarks += columns[j].remarks
+    left_out = sorted([*contents.left_out, *(shown(i, why) for i, why in reasons.items())])
+    remarks = [remark for remark in remarks if not any(map(reading.includes, remark.choices))]
+    return dict(zip(names, columns, strict=True)), numbers, left_out, remarks
+
+
+def _summaries(contents: Contents, columns: list[Column]) -> dict[int, str | None]:
+    pairs = list(zip(contents.cells, (column.numbers for column in columns), strict=True))
+    if not (numeric := [(cells, x) for cells, x in pairs if x is not None]):
+        return {}
+    labels = [*contents.labels, *(cells for cells, x in pairs if x is None)][:3]
+    # A label may also stand in the first column of numbers, in place of one.
+    labels += [cells for cells, x in numeric[:1] if np.isnan(x).any()]
+    with np.errstate(all="ignore"):
+        return Summaries(contents.rows, labels, [x for _, x in numeric]).found
 
 
 def distinct_names(header: Sequence[str]) -> tuple[list[str], list[Remark]]:
@@ -99,15 +116,14 @@ def distinct_names(header: Sequence[str]) -> tuple[list[str], list[Remark]]:
     return names, notes
 
 
-def _names_rows(column: Column, title: str | None, place: int) -> bool:
-    """Whether each row has its own label here, or its own whole number under an index's title."""
-    values = column.values
-    if column.numbers is None:
-        return len(values) > 2 and all(isinstance(v, str) for v in values) and _all_differ(values)
-    if column.fault or title is None or not _INDEX.fullmatch(title) or (place and not title):
-        return False
-    return bool((values % 1 == 0).all()) and _all_differ(values)
-
-
-def _all_differ(values: np.ndarray) -> bool:
-    return len(set(values.tolist())) == len(values)
+def row_names(columns: dict[str, Column], header: Sequence[str]) -> Iterator[str]:
+    """The columns that give each row its own label, or its own whole number as an index."""
+    for j, (name, column) in enumerate(columns.items() if len(columns) > 1 else ()):
+        values = column.values
+        if column.numbers is None:
+            fits = len(values) > 2 and all(isinstance(value, str) for value in values)
+        else:
+            titled = any(header) and _INDEX.fullmatch(header[j]) and (header[j] or j == 0)
+            fits = bool(titled and not column.fault and (values % 1 == 0).all())
+        if fits and len(set(values.tolist())) == len(values):
+            yield name

@@ -1,41 +1,29 @@
 """Decide whether each column holds numbers or labels, and convert it."""
 
+import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from wlbviz.io.labels import levels
-from wlbviz.io.numerals import (
-    BLANKS,
-    DASHES,
-    DECIMAL_FIX,
-    LEVEL_WORDS,
-    MARK_NAMES,
-    MISSING,
-    Cell,
-    is_number,
-    number,
-    tidy,
-)
-from wlbviz.io.remarks import Remark, rows_named
+from wlbviz.errors import Choice
+from wlbviz.io.numerals import DECIMAL_FIX, MARK_NAMES, MISSING, Cell, is_number, number, tidy
+from wlbviz.io.remarks import Remark, doubt_missing, rows_named
 from wlbviz.words import listing, quoted
 
-_MISSING_OPTION = "(--missing, or missing= in Python)"
+_LEVEL_WORDS = ("none", "nil", "unknown")
 _TRUTH = {"true": 1.0, "false": 0.0}
 _PLAIN_GAPS = {"", "NA", "NaN", "nan"}
 _PLAIN = {mark: re.compile(rf"[0-9eE+\- \n{mark}]*") for mark in MARK_NAMES}
 _UNIT = re.compile(r"([-−]?)([$€£¥]) ?(.+)|(.+?) ?([%$€£¥])")
-_NOT_FINITE = re.compile(r"[-+−]?(inf|infinity|∞)|#[a-z/0]+[!?]", re.IGNORECASE)
-_NINES = frozenset({-9.0, *(sign * (10.0**k - 1) for k in range(2, 9) for sign in (1, -1))})
+_NINES = [99.9, 99.99, 999.9, 999.99, 9999.9, *(10.0**k - 1 for k in range(2, 10))]
+_MARKS = tuple(Choice(f"Decimal {name}", {"decimal": mark}) for mark, name in MARK_NAMES.items())
 
 
-@dataclass(frozen=True)
-class Rules:
+class Rules(NamedTuple):
     """How to read the cells of every column."""
 
     decimal: str | None = None
@@ -44,7 +32,7 @@ class Rules:
     """The mark that other columns show, which settles cells such as 1.234."""
     presume_point: bool = True
 
-    @cached_property
+    @property
     def missing_numbers(self) -> list[float]:
         values = (number(code.replace(",", "."), ".") for code in self.missing or ())
         return [value for value in values if value is not None]
@@ -69,6 +57,10 @@ class Column:
     """The levels in the order that the source declares, if it does."""
     codes: np.ndarray | None = None
     """The numbers that the source keeps behind these labels."""
+    choices: tuple[Choice, ...] = ()
+    """The ways through the fault."""
+    is_text: bool = False
+    """Whether the values are still the cells' text, which `labels.interpret` makes levels of."""
 
 
 def shown_mark(cells: Sequence[Cell]) -> str | None:
@@ -90,52 +82,66 @@ def convert(name: str, cells: Sequence[Cell], rows: Sequence[int], rules: Rules)
     text = {cell: tidy(cell) for cell in counts}
     gaps = {c: t for c, t in text.items() if t.casefold() in MISSING or rules.is_listed(t)}
     present = {cell: t for cell, t in text.items() if cell not in gaps}
+    notes = read_as_missing(name, (t for t in gaps.values() if t not in _PLAIN_GAPS))
     if present and all(t.casefold() in _TRUTH for t in present.values()):
         truth = _look_up(cells, {cell: _TRUTH[t.casefold()] for cell, t in present.items()})
         note = Remark(f"In {quoted(name)}, TRUE is 1 and FALSE is 0.", name)
-        return Column(truth, [note, *_read_as_missing(name, gaps.values())], numbers=truth)
+        return Column(truth, [note, *notes], numbers=truth)
     bare, unit = _without_unit(present)
+    bare = {cell: t for cell, t in bare.items() if not t[0].isalpha() or t.lower() == "inf"}
     values = {mark: _values(bare, mark) for mark in MARK_NAMES}
-    numeric = values["."].keys() | values[","].keys()
-    numeric |= {cell for cell, t in bare.items() if _NOT_FINITE.fullmatch(t)}
-    if 2 * sum(counts[cell] for cell in numeric) < sum(counts[cell] for cell in present):
-        column = _labels(name, cells, text, counts, rules)
-        if numeric:
-            note = Remark(f"{quoted(name)} holds some numbers but is read as labels.", name)
-            column.remarks.append(note)
-        return column
+    numeric = {*values["."], *values[","], *(c for c, t in bare.items() if t[-3:].lower() == "inf")}
+    # Many numbers beside a word or two, such as "<LOD", are numbers however common the word is.
+    few = 4 * len(numeric) < 3 * len(present)
     long = {t for t in bare.values() if len(t) > 15 and t.isdecimal()}
-    if len({float(t) for t in long}) < len(long):
-        column = _labels(name, cells, text, counts, rules)
-        note = Remark(f"{quoted(name)} has too many digits for numbers: read as labels.", name)
-        column.remarks.append(note)
-        return column
+    is_wordy = few and 2 * sum(counts[c] for c in numeric) < sum(counts[c] for c in present)
+    if is_wordy or len({float(t) for t in long}) < len(long):
+        note = Remark(f"{quoted(name)} holds some numbers but is read as labels.", name)
+        return Column(_look_up(cells, text, object), [note] if numeric else [], is_text=True)
 
     votes = {mark: sum(counts[cell] for cell in values[mark]) for mark in MARK_NAMES}
     proven = None if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
     mark = rules.decimal or proven or rules.usual or "."
-    found = _look_up(cells, values[mark])
-    notes, fault = _ambiguity(name, text, values, mark, bool(proven), rules)
-    if fault := _bad_cell(name, bare, values[mark], mark) or fault:
-        cell, why = fault
-        kept = np.array([text[c] if c in present else np.nan for c in cells], dtype=object)
-        where = f"Column {quoted(name)}, row {rows[cells.index(cell)]}"
-        column = Column(kept, fault=f"{where}: {quoted(text[cell])} {why}.", numbers=found)
+    found, read = _look_up(cells, values[mark]), values[mark]
+
+    def faulty(cell: Cell, why: str, choices: tuple[Choice, ...]) -> Column:
+        fault = f"Column {quoted(name)}, row {rows[cells.index(cell)]}: {quoted(text[cell])} {why}"
+        return Column(_look_up(cells, present, object), [], fault, numbers=found, choices=choices)
+
+    cell = next((c for c, v in values["."].items() if values[","].get(c, v) != v), None)
+    if cell is not None and not rules.decimal:
+        grouping = mark not in text[cell]
+        # 990 beside 1.050: people who write decimals do not drop them from just the large values.
+        whole = [abs(v) for c, v in read.items() if mark not in text[c]]
+        is_odd = whole and min(whole) > 10 * min(map(abs, read.values()))
+        if not (proven or rules.usual) and (grouping or is_odd or not rules.presume_point):
+            low, high = map(tidy, sorted(values[m][cell] for m in MARK_NAMES))
+            return faulty(cell, f"could be {low} or {high}; {DECIMAL_FIX}.", _MARKS)
+        if grouping or not proven:
+            told = f"{quoted(text[cell])} is read as {tidy(read[cell])}; if that is wrong"
+            notes.append(Remark(f"In {quoted(name)}, {told}, {DECIMAL_FIX}.", name))
+    words = {c for c, t in gaps.items() if t.casefold() in _LEVEL_WORDS and not rules.is_listed(t)}
+    if bad := [cell for cell in present if not math.isfinite(read.get(cell, math.nan))]:
+        column = faulty(bad[0], *_bad_cell(name, text[bad[0]], mark))
     else:
         column = from_numbers(name, found, rows, rules, rules.decimal or proven)
-        column.remarks += [*notes, *_read_as_missing(name, gaps.values(), among_numbers=True)]
-        if unit:
-            cell = next(iter(present))
-            reading = f"{quoted(text[cell])} is read as {tidy(values[mark][cell])}"
-            column.remarks.append(Remark(f"In {quoted(name)}, {unit} is dropped: {reading}.", name))
-    words = {cell for cell, t in gaps.items() if t.casefold() in LEVEL_WORDS}
-    if column.fault or words:
+        for cell in list(read)[:1] if unit else ():
+            told = f"{quoted(text[cell])} is read as {tidy(read[cell])}"
+            notes.append(Remark(f"In {quoted(name)}, {unit} is dropped: {told}.", name))
+        for word in sorted(text[cell] for cell in words if text[cell].casefold() != "unknown"):
+            cause = (
+                f"In {quoted(name)}, {quoted(word)} among numbers may be missing, a label, or 0. "
+                f"For 0, give {word}=0 (--same, or same= in Python)."
+            )
+            zero = Choice(f"{quoted(word)} is 0", {"same": {word: "0"}})
+            notes.append(doubt_missing(name, word, cause, "a label", zero))
+        column.remarks += notes
+    if bad or words:
         # 10 and 10.0 are one level, and a code for a missing number is none.
         spelt = text | {cell: "" for cell in gaps if cell not in words}
-        if not unit:
-            spelt |= {cell: tidy(value) for cell, value in values[mark].items()}
-        column.labels = _labels(name, cells, spelt, counts, rules)
-        column.labels.remarks += _read_as_missing(name, (gaps[c] for c in gaps if c not in words))
+        spelt |= {} if unit else {cell: tidy(value) for cell, value in read.items()}
+        notes = read_as_missing(name, (gaps[cell] for cell in gaps if cell not in words))
+        column.labels = Column(_look_up(cells, spelt, object), notes, is_text=True)
     return column
 
 
@@ -143,76 +149,47 @@ def from_numbers(
     name: str, values: np.ndarray, rows: Sequence[int], rules: Rules, mark: str | None = None
 ) -> Column:
     """A numeric column, without the numbers that the user lists as codes for a missing value."""
-    coded = np.isin(values, rules.missing_numbers)
-    remarks = _read_as_missing(name, map(tidy, np.unique(values[coded])))
-    values = np.where(coded, np.nan, values)
-    if rules.missing is None:
-        remarks += _stray_nines(name, values, rows)
+    listed = np.isin(values, rules.missing_numbers)
+    remarks = read_as_missing(name, map(tidy, np.unique(values[listed])))
+    for code in _likely_codes(values, listed) if rules.missing != () else ():
+        where = rows_named([rows[k] for k in np.flatnonzero(values == code).tolist()])
+        cause = f"In {quoted(name)}, {tidy(code)} ({where}) is unlike every other value."
+        remarks.append(doubt_missing(name, tidy(code), cause, "a real value"))
+    values = np.where(listed, np.nan, values)
     return Column(values, remarks, mark=mark, numbers=values)
 
 
-def _stray_nines(name: str, values: np.ndarray, rows: Sequence[int]) -> list[Remark]:
-    """Doubt a value such as −999 that lies far from all the rest."""
-    known = values[~np.isnan(values)]
-    for code in _NINES & {known.min(), known.max()} if known.size else ():
-        rest = known[known != code]
-        if len(rest) > 4 and np.ptp(rest) > 0 and abs(rest - code).min() > 2 * np.ptp(rest):
-            where = rows_named([rows[k] for k in np.flatnonzero(values == code).tolist()])
-            text = (
-                f"In {quoted(name)}, {tidy(code)} ({where}) is far from every other value, and is "
-                f"read as a number. If it stands for a missing value, say so {_MISSING_OPTION}."
-            )
-            return [Remark(text, name, f"Is {tidy(code)} a missing value?")]
-    return []
+def _likely_codes(values: np.ndarray, listed: np.ndarray) -> list[float]:
+    """Values such as −999 that lie far from the rest, with companions such as −998."""
+    nines = values[np.isin(abs(values), _NINES) | (values == -9)]
+    codes = np.unique([nines - step * np.sign(nines) for step in (0, 1, 2)])
+    coded = np.isin(values, codes)
+    rest = values[np.isfinite(values) & ~coded & ~listed]
+    if not nines.size or len(rest) < 4 or np.ptp(rest) == 0:
+        return []
+    low, high, found = rest.min(), rest.max(), []
+    for code, count in zip(*np.unique(values[coded & ~listed], return_counts=True), strict=True):
+        far = max(code - high, low - code) > 2 * (high - low)
+        # In skewed data, one 99 may be only the next step of the tail.
+        skewed = 0 < code < 100 and high > 0 and code / high < high / np.median(rest[rest > 0])
+        if code < 0 <= low or (far and (count > 1 or not skewed)):
+            found.append(code)
+    return found
 
 
-def _bad_cell(
-    name: str, present: Mapping[Cell, str], values: Mapping[Cell, float], mark: str
-) -> tuple[Cell, str] | None:
-    for cell, text in present.items():
-        if cell in values:
-            if not np.isfinite(values[cell]):
-                return cell, "is not a finite number; correct the cell or empty it"
-        elif is_number(text):
-            fix = f"correct the cell, or {DECIMAL_FIX}"
-            return cell, f"is not a number with a decimal {MARK_NAMES[mark]}; {fix}"
-        else:
-            return cell, (
-                f"is not a number; correct the cell, or list it as missing {_MISSING_OPTION}. "
-                f"If the column holds labels, write {_as_factor(name)}"
-            )
-    return None
-
-
-def _ambiguity(
-    name: str,
-    text: Mapping[Cell, str],
-    values: Mapping[str, Mapping[Cell, float]],
-    mark: str,
-    proven: bool,
-    rules: Rules,
-) -> tuple[list[Remark], tuple[Cell, str] | None]:
-    """A note, or else a fault, for a cell such as 1,234 that has a value under either mark."""
-    either = (c for c, value in values["."].items() if values[","].get(c, value) != value)
-    cell = next(either, None)
-    if cell is None or rules.decimal:
-        return [], None
-    grouping = mark not in text[cell]
-    # With nothing to go by, a point may be presumed; that says nothing about 1,234.
-    if not proven and rules.usual is None and (grouping or not rules.presume_point):
-        low, high = sorted(values[m][cell] for m in MARK_NAMES)
-        return [], (cell, f"could be {tidy(low)} or {tidy(high)}; {DECIMAL_FIX}")
-    if proven and not grouping:
-        return [], None
-    note = (
-        f"In {quoted(name)}, {quoted(text[cell])} is read as {tidy(values[mark][cell])}; "
-        f"if that is wrong, {DECIMAL_FIX}."
+def _bad_cell(name: str, text: str, mark: str) -> tuple[str, tuple[Choice, ...]]:
+    factor = f"C({name})" if name.isidentifier() else f"C(`{name.replace('`', '``')}`)"
+    cause = f"is not a number. Correct the cell, or write {factor} if the column holds labels."
+    doubt = doubt_missing(name, text, cause, "a label")
+    if not is_number(text):
+        return doubt.text, doubt.choices
+    kind = (
+        f"number with a decimal {MARK_NAMES[mark]}"
+        if number(text, mark) is None
+        else "finite number"
     )
-    # 990 beside 1.050: people who write decimals do not drop them from just the large values.
-    whole = [abs(v) for c, v in values[mark].items() if mark not in text[c]]
-    parted = [abs(v) for c, v in values[mark].items() if mark in text[c]]
-    is_odd = not grouping and whole and min(whole) > 10 * min(parted)
-    return [Remark(note, name, "Decimals or thousands?" if is_odd else "")], None
+    fix = "correct the cell, or list it as missing (--missing, or missing= in Python)"
+    return f"is not a {kind}; {fix}.", doubt.choices[:1]
 
 
 def _plain(cells: Sequence[Cell], mark: str | None) -> np.ndarray | None:
@@ -236,8 +213,8 @@ def _values(present: dict[Cell, str], mark: str) -> dict[Cell, float]:
     return {cell: value for cell, value in pairs if value is not None}
 
 
-def _look_up(cells: Sequence[Cell], values: dict[Cell, float]) -> np.ndarray:
-    return np.array([values.get(cell, np.nan) for cell in cells], dtype=float)
+def _look_up(cells: Sequence[Cell], values: Mapping[Cell, Cell], kind: type = float) -> np.ndarray:
+    return np.array([values.get(cell, np.nan) for cell in cells], dtype=kind)
 
 
 def _without_unit(present: dict[Cell, str]) -> tuple[dict[Cell, str], str | None]:
@@ -254,38 +231,7 @@ def _without_unit(present: dict[Cell, str]) -> tuple[dict[Cell, str], str | None
     return (bare, units.pop()) if len(units) == 1 else (present, None)
 
 
-def _labels(
-    name: str, cells: Sequence[Cell], text: dict[Cell, str], counts: Counter, rules: Rules
-) -> Column:
-    text = {cell: unicodedata.normalize("NFC", t) for cell, t in text.items()}
-    # Beside a plus, a minus is a level.
-    blanks = BLANKS if "+" in text.values() else BLANKS | DASHES
-    usual = [t for t in dict.fromkeys(text.values()) if t and t.casefold() in blanks]
-    gaps = usual if rules.missing is None else [t for t in text.values() if rules.is_listed(t)]
-    spellings: Counter[str] = Counter()
-    for cell, t in text.items():
-        if t and t not in gaps:
-            spellings[t] += counts[cell]
-    level, note = levels(name, spellings)
-    remarks = [Remark(note, name)] if note else []
-    fix = f"If that is a label, list only the true codes, or none {_MISSING_OPTION}."
-    remarks += _read_as_missing(name, gaps, fix if rules.missing is None else "")
-    if kept := [quoted(t) for t in usual if t not in gaps]:
-        remarks.append(Remark(f"In {quoted(name)}, read as a label: {listing(kept)}.", name))
-    return Column(np.array([level.get(text[c], np.nan) for c in cells], dtype=object), remarks)
-
-
-def _read_as_missing(
-    name: str, codes: Iterable[str], fix: str = "", among_numbers: bool = False
-) -> list[Remark]:
-    shown = [code for code in dict.fromkeys(codes) if code]
-    if among_numbers:
-        shown = [code for code in shown if code not in _PLAIN_GAPS]
-        if any(code.casefold() in LEVEL_WORDS for code in shown):
-            fix = f"If that is a level, write {_as_factor(name)}."
-    text = f"In {quoted(name)}, read as missing: {listing(map(quoted, shown), limit=6)}. {fix}"
-    return [Remark(text.strip(), name, on_missing=True)] if shown else []
-
-
-def _as_factor(name: str) -> str:
-    return f"C({name})" if name.isidentifier() else f"C(`{name.replace('`', '``')}`)"
+def read_as_missing(name: str, codes: Iterable[str]) -> list[Remark]:
+    shown = listing((quoted(code) for code in dict.fromkeys(codes) if code), limit=6)
+    text = f"In {quoted(name)}, read as missing: {shown}."
+    return [Remark(text, name, on_missing=True)] if shown else []

@@ -1,42 +1,47 @@
 """Find the header and the data among titles, notes and empty rows."""
 
+from bisect import bisect
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 from wlbviz.errors import InputError
-from wlbviz.io.headers import (
-    NEAR_NUMBER,
-    REMARK,
-    cells_at,
-    count_subheads,
-    find_header,
-    find_years,
-    used_and_numeric,
-)
+from wlbviz.io import headers
+from wlbviz.io.headers import NEAR_NUMBER, REMARK, cells_at
 from wlbviz.io.limits import SPARE_ROWS, check_shape
 from wlbviz.io.numerals import Cell, is_number, is_word, tidy
-from wlbviz.io.remarks import LeftOut, Remark, left_out_notes, rows_named
+from wlbviz.io.options import Reading
+from wlbviz.io.remarks import LeftOut, Remark, doubt_rows, left_out_notes, rows_named
 from wlbviz.words import quoted
 
 Numbered = tuple[int, Sequence[Cell]]
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     header: list[str]
     header_row: int | None
     rows: list[int]
-    columns: list[Sequence[Cell]]
+    columns: list[list[Cell]]
     places: list[int]
     """Where each column stands in the file, from 0."""
-    left_out: list[LeftOut]
+    skipped: dict[LeftOut, Sequence[Cell]]
     remarks: list[Remark]
+
+    def restore(self, rows: Collection[int]) -> None:
+        """Take these rows as data, if they were skipped."""
+        for out in [out for out in self.skipped if out.row in rows]:
+            at, cells = bisect(self.rows, out.row), self.skipped.pop(out)
+            self.rows.insert(at, out.row)
+            for column, j in zip(self.columns, self.places, strict=True):
+                column.insert(at, cells[j] if j < len(cells) else "")
 
 
 def lay_out(
-    grid: Sequence[Sequence[Cell]], separator: str = "", *, row_names: bool = False
+    grid: Sequence[Sequence[Cell]],
+    separator: str = "",
+    reading: Reading = Reading(),  # noqa: B008 (it is frozen)
+    row_names: bool = False,
 ) -> Layout:
     """Arrange rows as columns. With `row_names`, the header may be one name short, as R's is."""
     body: list[Numbered] = [(k, row) for k, row in enumerate(grid, 1) if any(map(tidy, row))]
@@ -44,56 +49,47 @@ def lay_out(
         raise InputError("The table is empty; give a header row and at least one row of data.")
     check_shape(len(body), max(len(row) for _, row in body), SPARE_ROWS)
     head = [(k, [tidy(cell) for cell in row]) for k, row in body[:100]]
-    used, numeric = used_and_numeric([row for _, row in head])
-    remarks = []
-    if (years := find_years(head, numeric)) is not None:
-        start, headed = years, True
-        remarks.append(Remark(f"The years in row {head[start][0]} are read as columns' names."))
-    else:
-        start, headed = find_header(head, used, numeric)
-    if not headed:
-        text = "No header row was found, so the columns are column1, column2 and so on."
-        remarks.append(Remark(text))
+    used, numeric = headers.used_and_numeric([row for _, row in head])
+    years = headers.find_years(head, numeric)
+    start, headed = headers.find_header(head, used, numeric) if years is None else (years, True)
     header_row, header = head[start] if headed else (None, [])
-    left_out = _left_out(body[:start], "above the table")
-    if headed:
-        extra = count_subheads(head[start + 1 :], used, numeric)
-        left_out += _left_out(body[start + 1 :][:extra], "as part of the header")
-        start += 1 + extra
-    body = body[start:]
-
-    end = _find_end(body, used, numeric)
-    left_out += _left_out(body[end:], "below the table")
+    notes = [] if years is None else [f"The years in row {header_row} are read as columns' names."]
+    if not headed:
+        notes.append("No header row was found, so the columns are column1, column2 and so on.")
+    first = start + (1 + headers.count_subheads(head[start + 1 :], used, numeric) if headed else 0)
+    end = first + _find_end(body[first:], used, numeric)
     repeated = grid[header_row - 1] if header_row and numeric else None
-    asides = [(k, row) for k, row in body[:end] if row == repeated or _is_comment(row, separator)]
-    left_out += _left_out(asides, "as a comment or a repeated header")
-    dropped = {k for k, _ in asides}
-    body = [(k, row) for k, row in body[:end] if k not in dropped]
-
+    asides = {
+        k: row for k, row in body[first:end] if row == repeated or _is_comment(row, separator)
+    }
+    parts = {
+        "above the table": body[:start],
+        "as part of the header": body[start + headed : first],
+        "as a comment or a repeated header": list(asides.items()),
+        "below the table": body[end:],
+    }
+    skipped = {LeftOut.of(k, row, why): row for why, rows in parts.items() for k, row in rows}
+    body = [pair for pair in body[first:end] if pair[0] not in asides]
     try:
         if not body:
             raise InputError("The table has no rows of data; give a header row and rows below it.")
         if header and (bare := _uncommented(header, len(body[0][1]), used == numeric)):
             header = bare
-            remarks.append(Remark(f"The comment in row {header_row} is read as the header."))
+            notes.append(f"The comment in row {header_row} is read as the header.")
         if headed and row_names and _has_row_names(header, body):
             header = ["", *header]
-            text = "The header is one name short, so the first column is taken as row names."
-            remarks.append(Remark(text))
-        if separator.strip(" ") and headed:
-            remarks += _join_overflow(body, len(header), numeric, separator)
-        _check_widths(body, len(header) if headed else len(body[0][1]), separator, headed)
+            notes.append("The header is one name short, so the first column is taken as row names.")
+        remarks = [*map(Remark, notes), *_even_out(body, header, numeric, separator, reading)]
     except InputError as error:
-        notes = (remark.text for remark in [*left_out_notes(left_out), *remarks])
-        raise InputError(" ".join([str(error), *notes])) from None
-    remarks += _uneven(body, len(header), separator)
-    columns = list(zip_longest(*(row for _, row in body), fillvalue=""))
-    columns += [("",) * len(body)] * (len(header) - len(columns))
+        notes = [str(error), *(remark.text for remark in left_out_notes(skipped)), *notes]
+        raise InputError(" ".join(notes)) from None
+    columns = list(map(list, zip_longest(*(row for _, row in body), fillvalue="")))
+    columns += [[""] * len(body) for _ in header[len(columns) :]]
     header = header + [""] * (len(columns) - len(header))
     kept = [j for j, cells in enumerate(columns) if header[j] or any(map(tidy, cells))]
     check_shape(len(body), len(kept))
     names, rows = [header[j] for j in kept], [k for k, _ in body]
-    return Layout(names, header_row, rows, [columns[j] for j in kept], kept, left_out, remarks)
+    return Layout(names, header_row, rows, [columns[j] for j in kept], kept, skipped, remarks)
 
 
 def _find_end(body: list[Numbered], used: list[int], numeric: list[int]) -> int:
@@ -142,65 +138,50 @@ def _has_row_names(header: list[str], body: list[Numbered]) -> bool:
     return filled and is_named and len(names) == len(body)
 
 
-def _join_overflow(
-    body: list[Numbered], width: int, numeric: list[int], separator: str
+def _even_out(
+    body: list[Numbered], header: list[str], numeric: list[int], separator: str, reading: Reading
 ) -> list[Remark]:
-    """Mend, in place, rows whose last cell is free text with an unquoted separator in it."""
-    if not numeric or max(numeric) >= width - 1:
-        return []
-    joined = []
-    for i, (k, row) in enumerate(body):
-        if len(row) > width and any(map(tidy, row[width:])):
-            in_place = not any(map(is_word, cells_at(row, numeric)))
-            if in_place and is_word(tidy(row[width - 1])):
-                body[i] = k, (*row[: width - 1], f"{separator} ".join(map(tidy, row[width - 1 :])))
-                joined.append(k)
-    text = (
-        f"There are more cells than names in {rows_named(joined)}. The surplus is read as part of "
-        "the last column's text; put quotation marks round a cell with a separator."
-    )
-    return [Remark(text, doubt="Uneven rows")] if joined else []
-
-
-def _check_widths(body: list[Numbered], width: int, separator: str, headed: bool) -> None:
-    # In spaced text, a short row cannot show which cell it lacks.
-    spaced = separator.startswith(" ")
-    for k, row in body:
-        if len(row) == width:
-            continue
+    """Mend in place, doubt or refuse the rows of odd length, where a cell was split or skipped."""
+    width, spaced = len(header) or len(body[0][1]), separator.startswith(" ")
+    dropped, kept = set(reading.drop_rows or ()), set(reading.keep_rows or ())
+    texts, joined = range(max(numeric, default=width) + 1, width), []
+    for i, (k, row) in ((i, pair) for i, pair in enumerate(body) if len(pair[1]) != width):
         cells = [tidy(cell) for cell in row]
-        if spaced or (headed and any(cells[width:])):
-            fix = (
-                "write NA for a missing value, and put quotation marks round text with spaces"
-                if spaced
-                else "name every column, and put quotation marks round a cell with a separator"
-            )
+        if k in dropped:
+            body[i] = k, (*row, *[""] * width)[:width]
+        # In spaced text, a short row cannot show which cell it lacks.
+        elif not (spaced or (header and any(cells[width:]))):
+            continue
+        elif (
+            spaced
+            or not texts
+            or not is_word(cells[width - 1])
+            or any(map(is_word, cells_at(row, numeric)))
+        ):
+            fix = "write NA for a missing value" if spaced else "name every column"
             raise InputError(
-                f"Row {k} ({quoted(' | '.join(cells))}) has {len(row)} cells, "
-                f"but the {'header' if headed else 'first row'} has {width}; {fix}."
+                f"Row {k} ({quoted(' | '.join(cells))}) has {len(row)} cells, but the "
+                f"{'header' if header else 'first row'} has {width}; {fix}, and quote a cell "
+                "with a separator, or drop the row (--drop-rows, or drop_rows= in Python)."
             )
-
-
-def _uneven(body: list[Numbered], named: int, separator: str) -> list[Remark]:
-    """Name rows of unequal length, in which a cell may have been split or skipped."""
-    lengths = [min(len(row), named or len(row)) for _, row in body]
-    counts = Counter(lengths)
-    if len(counts) == 1:
-        return []
-    least = min(counts)
-    short = [k for (k, _), length in zip(body, lengths, strict=True) if length == least]
-    long = [(k, row) for (k, row), length in zip(body, lengths, strict=True) if length > least]
-    text = (
-        f"The rows are uneven: there are {least} cells in {rows_named(short)}, and more in "
-        f"{rows_named([k for k, _ in long])}. The cells that a row lacks are taken to be its last."
-    )
+        else:
+            body[i] = k, (*row[: width - 1], f"{separator} ".join(cells[width - 1 :]))
+            joined.append(k)
+    surplus = "surplus cells are read as part of the last column's text."
+    remarks = [Remark(f"In {rows_named(joined)}, {surplus}")] if joined else []
+    # Of several columns of text, any may be the one that was split.
+    for j in texts if joined and len(texts) > 1 else ():
+        remarks += doubt_rows(
+            sorted({*joined} - kept), f"may be split wrongly: {surplus}", header[j]
+        )
+    lengths = Counter(min(len(row), len(header) or len(row)) for _, row in body)
+    least, usual = min(lengths), max(lengths, key=lambda n: (lengths[n], n))
     # Remarks at the end of some rows move no number.
-    if not any(is_number(tidy(cell)) for _, row in long for cell in row[least:]):
-        return [Remark(text)]
-    if separator == ",":
-        text += " If a number such as 1,050 or 7,5 was split, put quotation marks round it."
-    return [Remark(text, doubt="Uneven rows")]
-
-
-def _left_out(rows: Sequence[Numbered], why: str) -> list[LeftOut]:
-    return [LeftOut.of(k, row, why) for k, row in rows]
+    if len(lengths) > 1 and any(is_number(tidy(c)) for _, row in body for c in row[least:]):
+        odd = [k for k, row in body if min(len(row), len(header) or len(row)) != usual]
+        cause = (
+            f"should have {usual} cells, as the others do. If a number such as 1,050 or 7,5 was "
+            "split, put quotation marks round it. In a row that is kept, absent cells are the last."
+        )
+        remarks += doubt_rows([k for k in odd if k not in kept and k not in dropped], cause)
+    return remarks

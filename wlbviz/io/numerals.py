@@ -9,15 +9,16 @@ Cell = str | float
 MARK_NAMES = {".": "point", ",": "comma"}
 DECIMAL_FIX = "set the decimal mark to “.” or “,” (--decimal, or decimal= in Python)"
 
-BLANKS = frozenset(
-    {"", "na", "n/a", "n.a.", "nan", "null", "#null!", "#n/a", "#na", "#nv", "<na>", "\\n"}
+# Excel's error values, with the commonest in German, French and Spanish, and LibreOffice's.
+_ERRORS = (
+    "#div/0! #value! #ref! #name? #num! #null! #n/a #spill! #calc! #wert! #bezug! #zahl! #nv "
+    "#valeur! #nom? #nombre! #¡div/0! #¡valor! #¡ref! #¡num! #n/d err:502 err:503"
 )
+BLANKS = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "#na", "<na>", "\\n", *_ERRORS.split()})
 DASHES = frozenset({".", "..", "...", "?", ":", "-", "--", "---", "–", "—", "−"})
-# Beside numbers these are missing, unless the model takes the column as labels: "none" is a dose.
-LEVEL_WORDS = frozenset({"none", "nil", "unknown"})
 # Minitab writes *, and Stata and SAS write .a to .z. Among labels, these may be real levels.
-_AMONG_NUMBERS = {"missing", "n.a", "nd", "n.d.", "k.a.", "*", *(f".{c}" for c in ascii_lowercase)}
-MISSING = BLANKS | DASHES | LEVEL_WORDS | _AMONG_NUMBERS
+_AMONG_NUMBERS = {"none", "nil", "unknown", "missing", "n.a", "nd", "n.d.", "k.a.", "*"}
+MISSING = BLANKS | DASHES | _AMONG_NUMBERS | {f".{c}" for c in ascii_lowercase}
 
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
 _SIGNS = str.maketrans("−–‐‑－’．，＋", "-----'.,+")

@@ -1,13 +1,15 @@
 """What a user may say about how to read their table."""
 
+import codecs
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
-from wlbviz.errors import InputError
-from wlbviz.io.decoding import check_encoding
+from wlbviz.errors import Choice, InputError
+from wlbviz.io.decoding import ENCODING_FIX
 from wlbviz.io.limits import MAX_ROWS
 from wlbviz.io.numerals import MARK_NAMES, tidy
 from wlbviz.words import quoted
@@ -39,48 +41,39 @@ class Reading:
     """"dmy" or "mdy", for dates that could be either."""
 
     @classmethod
-    def checked(
-        cls,
-        sheet: Any = None,
-        missing: Any = None,
-        decimal: Any = None,
-        encoding: Any = None,
-        drop_rows: Any = None,
-        keep_rows: Any = None,
-        as_is: Any = None,
-        same: Any = None,
-        years_from: Any = None,
-        date_order: Any = None,
-    ) -> "Reading":
+    def checked(cls, **options: Any) -> "Reading":
         """From options as they are typed, in Python, on the command line or in a form."""
-        for name, value in (("decimal", decimal), ("encoding", encoding)):
-            if not isinstance(value, str | None):
-                raise InputError(f"{name} must be text, not {type(value).__name__}.")
-        if decimal and decimal not in MARK_NAMES:
-            raise InputError(f"The decimal mark must be “.” or “,”, not {quoted(decimal)}.")
-        if encoding:
-            check_encoding(encoding)
-        if isinstance(sheet, Integral) and not isinstance(sheet, bool):
-            sheet = int(sheet)
-        elif not isinstance(sheet, str | None):
-            raise InputError(f"sheet must be a name or a number, not {type(sheet).__name__}.")
-        codes = None if missing is None else _codes(missing, decimal)
-        drop, keep = _rows("drop_rows", drop_rows), _rows("keep_rows", keep_rows)
+        given = cls(**options)
+        for name in ("decimal", "encoding", "date_order", "sheet"):
+            value, kinds = options.get(name), str | Integral if name == "sheet" else str
+            if isinstance(value, bool) or not isinstance(value, kinds | None):
+                wanted = "a name or a number" if name == "sheet" else "text"
+                raise InputError(f"{name} must be {wanted}, not {type(value).__name__}.")
+        if given.decimal and given.decimal not in MARK_NAMES:
+            raise InputError(f"The decimal mark must be “.” or “,”, not {quoted(given.decimal)}.")
+        if (order := given.date_order) and order not in DATE_ORDERS:
+            raise InputError(f"The date order must be “dmy” or “mdy”, not {quoted(order)}.")
+        drop, keep = _rows("drop_rows", given.drop_rows), _rows("keep_rows", given.keep_rows)
         if both := sorted(set(drop) & set(keep)):
             raise InputError(f"Row {both[0]} is both dropped and kept. Choose one.")
-        if date_order not in (None, "", *DATE_ORDERS):
-            raise InputError(f"The date order must be “dmy” or “mdy”, not {quoted(date_order)}.")
         return cls(
-            None if sheet == "" else sheet,
-            codes,
-            decimal or None,
-            encoding or None,
+            int(given.sheet) if isinstance(given.sheet, Integral) else given.sheet or None,
+            None if given.missing is None else _codes(given.missing, given.decimal),
+            given.decimal or None,
+            _encoding(given.encoding) if given.encoding else None,
             drop or None,
             keep or None,
-            _values(as_is) or None,
-            _spellings(same) or None,
-            _year(years_from),
-            date_order or None,
+            _values("as_is", _items(given.as_is, ";")) or None,
+            _spellings(given.same) or None,
+            _year(given.years_from),
+            order or None,
+        )
+
+    def includes(self, choice: Choice) -> bool:
+        """Whether the choice lists only rows or values that are listed here already."""
+        return all(
+            isinstance(listed, list) and set(listed) <= set(getattr(self, name) or ())
+            for name, listed in choice.options.items()
         )
 
     def given(self) -> dict[str, Any]:
@@ -112,24 +105,26 @@ def _rows(name: str, given: Any) -> tuple[int, ...]:
     return tuple(sorted(found))
 
 
-def _values(given: Any) -> tuple[str, ...]:
-    values = _items(given, ";")
+def _values(name: str, values: list[Any]) -> tuple[str, ...]:
     if not all(isinstance(value, str | Real) for value in values):
-        raise InputError('as_is must be a value or a list of values, such as ["NA", 999].')
-    return tuple(sorted(set(map(tidy, values))))
+        raise InputError(f'{name} must be a value or a list of values, such as ["NA", -999].')
+    return tuple(sorted(set(map(tidy, values)) - {""}))
+
+
+def _encoding(name: str) -> str:
+    # Python also lists codecs that are no character sets.
+    with suppress(LookupError, ValueError):
+        if "a".encode(name) and not re.search("escape|idna|punycode", codecs.lookup(name).name):
+            return name
+    raise InputError(f"There is no encoding {quoted(name)}; {ENCODING_FIX}.")
 
 
 def _spellings(given: Any) -> dict[str, str]:
-    pairs = (
-        given.items()
-        if isinstance(given, Mapping)
-        else (str(p).split("=", 1) for p in _items(given, ";"))
-    )
+    typed = (str(pair).split("=", 1) for pair in _items(given, ";"))
+    pairs = given.items() if isinstance(given, Mapping) else typed
     found = [[tidy(str(label)) for label in pair] for pair in pairs]
     if not all(len(pair) == 2 and all(pair) for pair in found):
-        raise InputError(
-            "same pairs a spelling with the label that it stands for, as in Nrth=North."
-        )
+        raise InputError("same pairs a spelling with its label, as in Nrth=North.")
     return {pair[0]: pair[1] for pair in found}
 
 
@@ -152,10 +147,4 @@ def _codes(missing: Any, decimal: str | None) -> tuple[str, ...]:
     if isinstance(missing, str):
         parts = re.split(r";|,\s", missing)
         missing = [c for p in parts for c in ([p] if _is_decimal(p, decimal) else p.split(","))]
-    elif not isinstance(missing, Iterable):
-        missing = [missing]
-    missing = [None] if isinstance(missing, Mapping) else list(missing)
-    if not all(isinstance(code, str | Real) for code in missing):
-        raise InputError('missing must be a code or a list of codes, such as ["NA", -999].')
-    texts = (tidy(code) for code in missing)
-    return tuple(sorted({text for text in texts if text}))
+    return _values("missing", [None] if isinstance(missing, Mapping) else _items(missing, ""))

@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from wlbviz.errors import Choice
 from wlbviz.io.numerals import is_number, is_word
 from wlbviz.io.remarks import LeftOut, Remark, rows_named
 
@@ -45,11 +46,12 @@ def unwrap(text: str) -> tuple[str, list[LeftOut], list[Remark]]:
             left_out.append(LeftOut.of(k + 1, [line], "as part of a printout"))
             cuts += [k + 1] if cut else []
             lines[k] = ""
-    warning = (
-        f"The printout omits some of the table (see {rows_named(cuts)}), so only the rows that it "
-        "shows are read. Save the whole table as CSV."
+    doubt = (
+        f"The printout omits some of the table (see {rows_named(cuts)}). Save the whole table as "
+        "CSV, or drop that row to use only those shown (--drop-rows, or drop_rows= in Python)."
     )
-    remarks = [Remark(warning, doubt="The printout omits rows")] if cuts else []
+    shown = Choice("Use only the rows shown", {"drop_rows": cuts})
+    remarks = [Remark(doubt, None, "The printout omits rows", choices=(shown,))] if cuts else []
     return "\n".join(lines), left_out, remarks
 
 

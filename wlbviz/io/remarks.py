@@ -45,3 +45,26 @@ def left_out_notes(rows: Iterable[LeftOut]) -> list[Remark]:
 
 def rows_named(rows: Sequence[int]) -> str:
     return f"row{'s' if len(rows) > 1 else ''} {listing(map(str, rows), limit=8)}"
+
+
+def doubt_rows(rows: Sequence[int], cause: str, column: str | None = None) -> list[Remark]:
+    """Ask whether these rows, if there are any, are data. `cause` follows their numbers."""
+    named = rows_named(rows)
+    text = (
+        f"{named.capitalize()} {cause} Leave out each row that is no data (--drop-rows, or "
+        "drop_rows= in Python), and keep the others (--keep-rows, or keep_rows= in Python)."
+    )
+    drop = Choice(f"Leave out {named}", {"drop_rows": [*rows]})
+    keep = Choice(f"Keep {named}", {"keep_rows": [*rows]})
+    return [Remark(text, column, "Are these rows data?", choices=(drop, keep))] if rows else []
+
+
+def doubt_missing(name: str, value: str, cause: str, meaning: str, *more: Choice) -> Remark:
+    """Ask whether a value stands for a missing one, or has its plain `meaning`."""
+    text = (
+        f"{cause} You can list it as missing (--missing, or missing= in Python), or say that it is "
+        f"{meaning} (--as-is, or as_is= in Python)."
+    )
+    missing = Choice(f"{quoted(value)} is missing", {"missing": [value]})
+    real = Choice(f"{quoted(value)} is {meaning}", {"as_is": [value]})
+    return Remark(text, name, f"Is {quoted(value)} missing?", choices=(missing, real, *more))

@@ -4,11 +4,11 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
-from wlbviz.errors import InputError
-from wlbviz.io.limits import MAX_COLUMNS, MAX_ROWS, SPARE_ROWS, check_shape
+from wlbviz.errors import Choice, DoubtError, InputError
+from wlbviz.io.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, SPARE_ROWS, check_shape
 from wlbviz.io.numerals import DECIMAL_FIX, is_number, is_word, tidy
 from wlbviz.io.printouts import cut_at_blanks
 from wlbviz.words import quoted
@@ -23,43 +23,38 @@ _TOKENS = {
     SPACES: re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)'),
     GAPS: re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+(?: [^ \t]+)*)'),
 }
+_COMMENTED_NAMES = re.compile(r"# (\S+, \S+|[^,]+,[^\s,][^,]*)")
 _RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*---)[ |:+-]+$", re.MULTILINE)
 
 
-def split(text: str, decimal: str | None, expected: Collection[str] = ()) -> tuple[list[Row], str]:
+def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     """Every row of the text, empty ones included so that rows keep their numbers."""
+    # The limit on a file is the only limit on a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _header_separator(text, expected) or _separator(text, decimal)
+        separator = _separator(text, decimal)
     if separator in _TOKENS and (aligned := cut_at_blanks(text)):
         return aligned, ALIGNED
     if separator == "|":
         text = _RULE.sub("", text)
     rows: list[Row] = []
     filled = 0
-    try:
-        for row in _rows(text, separator):
-            rows.append(row)
-            filled += any(row)
-            # Spreadsheets may export every empty row of a sheet, which has about a million.
-            if len(row) > MAX_COLUMNS or filled > MAX_ROWS + SPARE_ROWS or len(rows) > 1 << 21:
-                check_shape(len(rows), len(row))
-    except csv.Error:
-        raise InputError(
-            f"Row {len(rows) + 1} has a cell that never ends; look for an unclosed quotation mark."
-        ) from None
-    if '"' in text:
+    for row in _rows(text, separator):
+        rows.append(row)
+        filled += any(row)
+        # Spreadsheets may export every empty row of a sheet, which has about a million.
+        if len(row) > MAX_COLUMNS or filled > MAX_ROWS + SPARE_ROWS or len(rows) > 1 << 21:
+            check_shape(len(rows), len(row))
+    if '"' in text and len(rows) != text.count("\n") + (not text.endswith("\n")):
         _check_quotes(text, rows, separator)
-    if separator == "\t" and "\t\t" in text and _is_aligned(rows):
-        rows = [tuple(filter(None, row)) for row in rows]
+    if separator == "\t" and "\t\t" in text:
+        # Runs of tabs only line columns up if rows differ in width, but not in filled cells.
+        shapes = {(len(row), len(row) - row.count("")) for row in rows if any(row)}
+        if len(shapes) > 1 and len({filled for _, filled in shapes}) == 1:
+            rows = [tuple(filter(None, row)) for row in rows]
     return rows, separator
-
-
-def _is_aligned(rows: list[Row]) -> bool:
-    """Whether runs of tabs only line columns up: rows differ in width but not in filled cells."""
-    shapes = {(len(row), len(row) - row.count("")) for row in rows if any(row)}
-    return len(shapes) > 1 and len({filled for _, filled in shapes}) == 1
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
@@ -74,13 +69,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 def _check_quotes(text: str, rows: list[Row], separator: str) -> None:
     """Refuse a stray quotation mark that has swallowed the rows after it."""
-    if len(rows) == text.count("\n") + (not text.endswith("\n")):
-        return
     for position, row in enumerate(rows, 1):
-        for cell in row:
-            if "\n" not in cell:
-                continue
-            lines = cell.split("\n")
+        for lines in (cell.split("\n", 2) for cell in row if "\n" in cell):
             unclosed = position == len(rows) and text.count('"') % 2
             like_rows = len(row) > 1 and len(lines) > 2
             if unclosed or (like_rows and lines[1].count(separator) == len(row) - 1):
@@ -88,16 +78,6 @@ def _check_quotes(text: str, rows: list[Row], separator: str) -> None:
                     f"Row {position}: the quotation mark before {quoted(lines[0])} is not closed; "
                     "close it or remove it."
                 )
-
-
-def _header_separator(text: str, expected: Collection[str]) -> str | None:
-    """The separator that parts the first line into cells with all the expected names."""
-    if expected and (first := re.search(r"(?m)^.*\w.*", text)):
-        for separator in "\t;,":
-            for row in _sample([first[0]], separator):
-                if set(expected) <= {cell.casefold() for cell in row}:
-                    return separator
-    return None
 
 
 def _separator(text: str, decimal: str | None) -> str:
@@ -120,11 +100,8 @@ def _separator(text: str, decimal: str | None) -> str:
     stray = best not in "".join(lines[:1]) and scores[spaces] > scores[best] + 1
     if not scores[best] or stray or (inside and scores[spaces] > scores[best]):
         best = spaces
-    if not scores[best]:
-        return NONE
-    if best in (",", SPACES) and _is_one_column(lines, best, decimal, text):
-        return NONE
-    return best
+    is_one = best in (",", SPACES) and scores[best] and _is_one_column(lines, best, decimal, text)
+    return NONE if is_one or not scores[best] else best
 
 
 def _is_numbered(header: str, rows: list[list[str]]) -> bool:
@@ -137,13 +114,8 @@ def _is_numbered(header: str, rows: list[list[str]]) -> bool:
 
 
 def _sample(lines: list[str], separator: str) -> list[list[str]]:
-    rows: list[list[str]] = []
-    try:
-        for row in _rows("\n".join(lines), separator):
-            rows.append([tidy(cell) for cell in row[: MAX_COLUMNS + 1]])
-    except csv.Error:
-        pass  # The full reading names the row.
-    return rows
+    rows = _rows("\n".join(lines), separator)
+    return [[tidy(cell) for cell in row[: MAX_COLUMNS + 1]] for row in rows]
 
 
 def _score(rows: list[list[str]]) -> float:
@@ -181,8 +153,12 @@ def _is_one_column(lines: list[str], separator: str, decimal: str | None, text: 
         return False
     if decimal or len(parted) < len(cells):
         return decimal != "."
-    row = next(k for k, line in enumerate(text.split("\n"), 1) if tidy(line) == numbers[0])
-    raise InputError(
+    before = text[: max(text.find(numbers[0]), 0)]
+    if _COMMENTED_NAMES.fullmatch(before.rstrip().rpartition("\n")[2]):
+        return False
+    row = before.count("\n") + 1
+    raise DoubtError(
         f"Row {row}: {quoted(numbers[0])} could be one number or two; "
-        f"add a header row, or {DECIMAL_FIX}."
+        f"add a header row, or {DECIMAL_FIX}.",
+        [Choice("One number", {"decimal": ","}), Choice("Two numbers", {"decimal": "."})],
     )

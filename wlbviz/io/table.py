@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wlbviz.errors import DoubtError, InputError
-from wlbviz.io.assembly import Contents, assemble
+from wlbviz.errors import Choice, DoubtError, InputError
+from wlbviz.io.assembly import Contents, assemble, row_names
 from wlbviz.io.columns import Column
 from wlbviz.io.frames import as_frame, from_frame
 from wlbviz.io.numerals import tidy
@@ -59,12 +59,14 @@ class Table:
     """For each column of labelled codes, the code in each row."""
     weights: str | None = None
     """The column that the source declares to hold case weights."""
+    choices: Mapping[str, tuple[Choice, ...]] = field(default_factory=dict)
+    """The ways through each fault that options can settle."""
 
     @classmethod
     def of(cls, contents: Contents, reading: Reading, how: str = "") -> "Table":
         """`how` opens the sentence on the format."""
-        found = assemble(contents)
-        columns, index = found.columns, pd.Index(found.rows, name="row")
+        columns, rows, left_out, remarks = assemble(contents, reading)
+        index = pd.Index(rows, name="row")
         frame = pd.DataFrame({name: column.values for name, column in columns.items()}, index=index)
         if how:
             if any(column.mark == "," for column in columns.values()):
@@ -75,16 +77,17 @@ class Table:
         return cls(
             frame,
             how,
-            (*left_out_notes(found.left_out), *found.remarks),
+            (*left_out_notes(left_out), *remarks),
             {name: column.fault for name, column in columns.items() if column.fault},
             tuple(contents.header),
-            tuple(sorted(found.left_out)),
-            found.row_names,
+            tuple(left_out),
+            tuple(row_names(columns, contents.header)),
             {name: column.order for name, column in columns.items() if column.order},
             reading=reading,
             as_labels={name: column.labels for name, column in columns.items() if column.labels},
             codes={name: c.codes for name, c in columns.items() if c.codes is not None},
             weights=contents.weights,
+            choices={name: column.choices for name, column in columns.items() if column.choices},
         )
 
     @classmethod
@@ -104,7 +107,7 @@ class Table:
 
     def about(self, names: Iterable[str]) -> list[Remark]:
         """The remarks on the whole table and on these columns."""
-        wanted = {None, *(found for name in names for found in self._matches(name))}
+        wanted = {None, *self._matching(names)}
         return [remark for remark in self.remarks if remark.column in wanted]
 
     def column(self, name: str) -> pd.Series:
@@ -119,14 +122,15 @@ class Table:
             hint = f" Did you mean {quoted(keys[close[0]])}?" if close else ""
             listed = ", ".join(map(quoted, names[:12])) + (", …" if len(names) > 12 else "")
             raise InputError(f"There is no column {quoted(name)}.{hint} The columns are {listed}.")
-        if found[0] in self.faults:
-            raise InputError(self.faults[found[0]])
+        if fault := self.faults.get(found[0]):
+            self.require_certain(())  # A row that is in doubt may be the cause.
+            ways = self.choices.get(found[0])
+            raise DoubtError(fault, ways) if ways else InputError(fault)
         return self.frame[found[0]]
 
     def with_labels(self, names: Iterable[str]) -> "Table":
         """With these columns read as labels, if they mix numbers with words, as 1, 2, 3+ does."""
-        chosen = {found for name in names for found in self._matches(name)}
-        changed = {name: column for name, column in self.as_labels.items() if name in chosen}
+        changed = {n: self.as_labels[n] for n in self._matching(names) if n in self.as_labels}
         if not changed:
             return self
         frame = self.frame.copy()

@@ -65,7 +65,7 @@ def _rows(path: str) -> list[tuple[int, Cell, Cell]]:
     from wlbviz.io.reader import read_file  # It loads pandas.
 
     try:
-        table = read_file(path, decimal=".", expected=("z", "count"))
+        table = read_file(path, decimal=".")
     except InputError as error:
         raise InputError(f"Cannot read the bins file. {error}") from None
     header = [name.casefold() for name in table.header]
