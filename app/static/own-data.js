@@ -71,16 +71,17 @@
     reader.readAsDataURL(blob.slice())
   })
 
-  // A message and its buttons, each of which has `changes` to the fields or else a `press` of its own.
+  // A message and its buttons, each of which has a `press` of its own, or `changes` to the fields.
+  // Those were worked out for the last answer's form, so they wait while another is due.
   function say(selector, words, className = "") {
     const part = $(selector)
     if (equal(part.said, words)) return
     part.said = words
     const buttons = (words?.buttons ?? []).map(({label, changes, press}) =>
-      make("button", {type: "button", onclick: press ?? (() => choose(label, changes))}, label))
+      make("button", {type: "button", onclick: press ?? (() => busy || choose(label, changes))}, label))
     const hadFocus = part.contains(document.activeElement)
-    part.replaceChildren(...words ? [make("div", {className: `own-says ${className}`},
-      make("p", {role: className && selector === ".own-message" ? "alert" : null}, words.text), make("div", {className: "tools"}, ...buttons))] : [])
+    const contents = [make("p", {}, words?.text), make("div", {className: "tools"}, ...buttons)]
+    part.replaceChildren(...words ? [make("div", {className: `own-says ${className}`}, ...contents)] : [])
     if (hadFocus) (buttons[0] ?? $(".own-pressed button") ?? $(".strong")).focus({preventScroll: true})
     if (className) part.firstChild?.scrollIntoView({block: "nearest"})
   }
@@ -236,7 +237,7 @@
     const menu = $("#own-add")
     menu.hidden = !absent.length
     if (menu.absent === (menu.absent = `${absent}`)) return
-    fill(menu, [["", "Add an option…"], ...absent.map((name) => [name, label(name).firstChild.data.trim()])], "")
+    fill(menu, [["", "Add…"], ...absent.map((name) => [name, label(name).firstChild.data.trim()])], "")
   }
 
   // Unless the result on the page is that of the form as it stands, it is one of these:
@@ -256,8 +257,9 @@
     if (!result) return delete root.dataset.result
     if (root.dataset.result !== result) root.dataset.result = result
     const file = fileOfFit.get(wlb.state.own_fit) ?? "the sample"
-    const why = busy || (fit && fit !== wlb.state.own_fit) ? "" : isEdited() ? " Press Fit to use what you have typed." : " It does not answer the form above."
-    document.querySelector(".own-earlier p").replaceChildren(make("b", {}, "Earlier result: "), `${wlb.state.subject}, on ${file}.${why}`)
+    const why = !busy && isEdited() ? "Press Fit to use what you have typed." : "It does not answer the form above."
+    const banner = document.querySelector(".own-earlier p")
+    banner.replaceChildren(make("b", {}, "Earlier result: "), `${wlb.state.subject}, on ${file}. ${why}`)
   }
 
   function unfold(id, open) {

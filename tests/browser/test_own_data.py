@@ -17,7 +17,6 @@ from wlbviz.io.limits import MAX_BYTES
 DOSE = np.arange(12.0)
 HEIGHT = np.round(3 + 0.5 * DOSE + np.sin(DOSE), 2)
 STORED = {n: Path(__file__).parents[1] / "fixtures" / f"own-data-format-{n}.json" for n in (1, 2)}
-DROP, MISSING = re.compile("leave|drop|summary", re.I), re.compile("missing", re.I)
 WAITING = """() => new Promise((resolve) => {
     indexedDB.open("wlb-own").onsuccess = ({target: {result}}) => {
         const count = result.transaction("tables").objectStore("tables").count()
@@ -352,14 +351,14 @@ def test_a_doubt_is_settled_by_buttons_and_copied_python_carries_every_answer(
     text = f"dose,y,plot\n{rows}30,50.5,Total\n"
     upload(page, "doubts.csv", text.encode())
     question = page.locator(".own-question")
-    expect(question).to_contain_text("row 14")
+    expect(question).to_contain_text("Total")
     expect(question).not_to_contain_text("Python")
     expect(page.locator(".wlb-preview [data-asked]")).to_be_in_viewport()
     expect(visitor.summary).to_be_hidden()
     assert serious_faults(page) == []
-    question.get_by_role("button", name=DROP).click()
+    question.get_by_role("button", name="Leave out row 14").click()
     expect(page.get_by_label("Drop rows")).to_have_value("14")
-    question.get_by_role("button", name=MISSING).click()
+    question.get_by_role("button", name="“-999” is missing").click()
     expect(page.get_by_label("Codes", exact=True)).to_have_value(re.compile("-999"))
     expect_current(visitor, "for dose")
 

@@ -324,6 +324,13 @@ def test_the_first_guess_avoids_a_question_only_if_another_model_will_do():
     assert re.search(r'own-doubted"[^>]*>dose', visitor.reply["preview"])
 
 
+def test_a_guess_takes_a_faulty_column_rather_than_fit_nothing_of_interest():
+    typo = TRIAL[["dose", "height"]].astype(str)
+    typo.loc[5, "height"] = "4.5o"
+    visitor = Visitor().upload(typo)
+    assert (visitor.form.formula, "“4.5o”" in visitor.message) == ("height ~ dose", True)
+
+
 SIX = "x,y,g\n2,5.1,North\n4,6.3,South\n3,4.4,North\n7,9.9,South\n5,6.0,North\n9,12.2,South\n"
 DATED = "day,y\n" + "".join(f"{k}/{k % 3 + 1}/{20 + 9 * k},{k * k % 7}\n" for k in range(1, 9))
 
@@ -333,7 +340,7 @@ DATED = "day,y\n" + "".join(f"{k}/{k % 3 + 1}/{20 + 9 * k},{k * k % 7}\n" for k 
     [
         (f"{SIX}6,999,North", "y ~ x"),
         (f"{SIX}6,7.2,North.", "y ~ g"),
-        (f"{SIX}6,7.2,NA\n6,7.9,NA", "y ~ g"),
+        (f"{SIX}6,7.2,NA\n6,7.9,NA".replace("North", "EU").replace("South", "AS"), "y ~ g"),
         (f"{SIX}30,50.5,Total", "y ~ x"),
         (SIX, "y ~ x * x"),
         (DATED, "y ~ days(day)"),
@@ -438,10 +445,10 @@ def test_the_preview_marks_the_rows_that_this_formula_loses():
 def test_a_tick_never_turns_numbers_with_a_typing_error_into_levels():
     table = TRIAL[["dose", "height"]].astype(str).assign(kids=["1", "2", "3+", "1"] * 10)
     table.loc[5, "height"] = "4.5o"
-    visitor = Visitor().upload(table).ask(predictors={"kids": True})
+    visitor = Visitor().upload(table).ask(formula="dose ~ 1", predictors={"kids": True})
     assert (visitor.form.formula, visitor.offer["baselines"]) == ("dose ~ kids", [])
     assert "3+" in visitor.message
-    assert visitor.press("levels").form.formula == "dose ~ C(kids)"
+    assert "kids[T.3+]" in visitor.press("is a label").mle
     assert "4.5o" in visitor.reply["preview"]
     assert "4.5o" in visitor.ask(predictors={"height": True}).message
 

@@ -14,6 +14,7 @@ from wlbviz.io.table import Table
 from wlbviz.resources import shipped
 from wlbviz.server.page import own_questions
 from wlbviz.server.page.own_form import Form
+from wlbviz.server.page.own_formula import Formula, Shape
 from wlbviz.server.page.own_guess import first_model
 from wlbviz.server.page.own_reading import ReadingFields, Upload
 from wlbviz.server.scenes import MAX_WORK, settle
@@ -99,7 +100,9 @@ class UploadState:
         unshaped = self.unshaped if form.formula == self.form.formula else ""
         if request.reshape:
             unshaped = unshaped or form.formula
-            form = form.for_family(table, unshaped, guessed=request.guessed)
+            form = form.for_family(table, unshaped)
+            if request.guessed:
+                return replace(state._suiting_family(form, request), unshaped=unshaped)
         try:
             if request.responses or request.predictors:
                 form, unshaped = form.picked(table, request.responses, request.predictors), ""
@@ -121,7 +124,8 @@ class UploadState:
             if self.upload and self.unread and self.unread.upload is not self.upload:
                 form = replace(form, **self.read_with.reading_fields())
             cleared = form.cleared_for(upload)
-            form = replace(form, **dict.fromkeys(cleared, ""), source=upload.source)
+            blanks: dict[str, Any] = dict.fromkeys(cleared, "")
+            form = replace(form, **blanks, source=upload.source)
         state = self._reading(upload, form)
         if state.unread and form.sheet and len(upload.sheets) < 2:
             # With no other sheet to choose, there is nothing to ask.
@@ -152,6 +156,14 @@ class UploadState:
         refusal = "No column can be a response: none holds numbers that vary, or two labels."
         refusal += " Choose another sheet." * (len(self.table.sheets) > 1)
         return replace(state, refusal=InputError(refusal))
+
+    def _suiting_family(self, form: Form, request: Request) -> Self:
+        """Columns that nobody chose stay if they fit. Lifetimes are better known by their names."""
+        shape, kept = Shape.of(form.kind), self._fit(form, request)
+        guess = Formula.guess(self.table, shape)
+        if guess is None or (kept.example and not shape.function):
+            return kept
+        return self._fit(replace(form, formula=str(guess)), request)
 
     def _as_format_1(self, form: Form, request: Request) -> Self:
         """With the options that keep a stored model's figures written into its fields."""
@@ -206,8 +218,8 @@ class UploadState:
             texts.append(f"This file has no sheet {quoted(sheet)}, so its only table was read.")
         if cleared:
             names = listing(dict.fromkeys(CONTROLS.get(name, "Missing") for name in cleared))
-            texts.append(f"Cleared, as they were set for the earlier file: {names}.")
-            buttons.append({"label": "Set them for this file too", "changes": cleared})
+            texts.append(f"What you set for the earlier file was cleared: {names}.")
+            buttons.append({"label": "Set it for this file too", "changes": cleared})
         return {"text": " ".join(texts), "buttons": buttons} if texts else None
 
     def _offer(self) -> dict[str, Any]:

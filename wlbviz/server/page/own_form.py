@@ -136,11 +136,9 @@ class Form(ReadingFields):
         baseline = {column_named(table, name) or name: level for name, level in self.baseline}
         return replace(self, baseline=tuple(baseline.items()))
 
-    def for_family(self, table: Table, formula: str, *, guessed: bool) -> Self:
-        """With that formula's columns, unless nobody chose them and others suit this family."""
+    def for_family(self, table: Table, formula: str) -> Self:
+        """With that formula's columns, in the shape that this family takes."""
         shape = Shape.of(self.kind)
-        if guessed and (guess := Formula.guess(table, shape)):
-            return replace(self, formula=str(guess))
         others = {family.response_function for family in FAMILIES.values()}
         functions = [name for name in others if name and name != self.kind.response_function]
         return replace(self, formula=reshaped(formula, table, shape, functions))
@@ -167,7 +165,8 @@ class Form(ReadingFields):
     def baselines(self, table: Table) -> list[dict[str, Any]]:
         if not (parts := self.parts(table)):
             return []
-        found, given = [], dict(self.baseline)
+        found: list[dict[str, Any]] = []
+        given = dict(self.baseline)
         # One that is set is always offered, or it could be neither seen nor changed.
         outcome = parts.outcome if parts.outcome in given or parts.has_open_outcome else None
         for name in filter(None, [outcome, *parts.factors]):
@@ -223,7 +222,8 @@ def _response(table: Table, shape: Shape, place: int, part: Node | None) -> dict
     if part is None or (place and shape.has_trials):
         choices = {"": "1 each" if place and shape.has_trials else "Choose…"} | choices
     if part is not None:
-        choices.setdefault(str(part), part.title)
+        is_lacking = part.kind == "name" and not column_named(table, part.text)
+        choices.setdefault(str(part), part.title + " (not found)" * is_lacking)
     label = shape.labels[place]
     return {"label": label, "choices": list(choices.items()), "chosen": str(part or "")}
 

@@ -69,8 +69,11 @@ class Formula:
         """The last numeric column against the first. A name such as `y` is never avoided."""
         titles = [shape.labels[0].casefold()] if shape.function else _RESPONSES
         plain = [n for n in _plain_columns(table) if n not in avoided or n.casefold() in titles]
-        levels = {name: table.frame[name].nunique() for name in plain}
-        numeric = [n for n in levels if table.frame[n].dtype.kind == "f" and levels[n] > 1]
+        # A faulty column is taken only for its name or for want of others, to show its refusal.
+        sound = [n for n in plain if n not in table.faults or n.casefold() in titles]
+        levels = {name: table.frame[name].nunique() for name in (sound if sound[1:] else plain)}
+        numbers = [n for n in levels if table.frame[n].dtype.kind == "f" or n in table.faults]
+        numeric = [name for name in numbers if levels[name] > 1]
         factors = [name for name in levels if name not in numeric and _has_few_levels(table, name)]
         binary = [name for name in (*factors, *numeric) if levels[name] == 2]
         measured = [name for name in numeric if levels[name] > 2]
@@ -88,7 +91,8 @@ class Formula:
         """With a likely column, such as one of 0 and 1, for an argument that the response lacks."""
         responses = [*self.responses, *[None] * len(self.shape.labels)][: len(self.shape.labels)]
         if self.shape.function and None in responses:
-            free = [name for name in _plain_columns(self.table) if name not in self.in_response]
+            taken = [*self.in_response, *self.table.faults]
+            free = [name for name in _plain_columns(self.table) if name not in taken]
             title = self.shape.labels[-1].casefold()
             free.sort(key=lambda n: (n.casefold() != title, not _is_indicator(self.table, n)))
             responses = [part or Node("name", (free or ["event"])[0]) for part in responses]
@@ -150,13 +154,6 @@ class Formula:
         return [name for name in self.predictors if name in found and self.shape.has_terms]
 
     @property
-    def may_be_levels(self) -> list[str]:
-        """The predictors that are refused for a few values that mix numbers with words."""
-        table = self.table
-        mixed = [n for n in self.predictors if n in table.faults and n in table.as_labels]
-        return [n for n in mixed if self.shape.has_terms and _has_few_levels(table, n)]
-
-    @property
     def outcome(self) -> str | None:
         """The column or expression that says which rows are successes or events."""
         part = self.responses[-1] if self.shape.function else None
@@ -186,13 +183,6 @@ class Formula:
             responses=tuple(part and substituted(part, *swap) for part in self.responses),
             terms=tuple((sign, substituted(term, *swap)) for sign, term in self.terms),
         )
-
-    def as_levels(self, name: str) -> str:
-        terms = self.terms
-        for node in (Node("name", n) for n in self.names if column_named(self.table, n) == name):
-            swap = node, call("C", node)
-            terms = tuple((s, substituted(term, *swap, in_calls=False)) for s, term in terms)
-        return str(replace(self, terms=terms))
 
     def columns(self, node: Node) -> list[str]:
         """Under the table's own spelling."""
@@ -255,8 +245,8 @@ def column_named(table: Table, name: str) -> str | None:
 
 
 def _plain_columns(table: Table) -> list[str]:
-    """Those that a guess may take: no row index, identifier or weight, and none with a fault."""
-    usable = [name for name in table.variables if name not in (*table.faults, table.weights)]
+    """Those that a guess may take: no row index, identifier or declared weight."""
+    usable = [name for name in table.variables if name != table.weights]
     return [name for name in usable if not _IDENTIFIER.fullmatch(name)] or usable
 
 

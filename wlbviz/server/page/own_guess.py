@@ -40,7 +40,8 @@ def _first_to_stand(
     avoided: Collection[str | None],
 ) -> tuple[Form, InputError | None]:
     usual = Formula.guess(table, Shape.of(FAMILIES[Form.family]), avoided)
-    is_binary = usual and table.frame[usual.in_response[0]].nunique() == 2
+    values = set(table.frame[usual.in_response[0]].dropna()) if usual else set()
+    is_binary = values == {0, 1} or (len(values) == 2 and isinstance(min(values), str))
     families = [name for name, kind in FAMILIES.items() if is_binary and Shape.of(kind).has_trials]
     chosen = [form.family] * (form.family != Form.family)
     failed = []

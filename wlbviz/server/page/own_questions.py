@@ -5,7 +5,7 @@ from dataclasses import asdict
 from difflib import SequenceMatcher
 from typing import Any
 
-from wlbviz.errors import Choice, DoubtError, InputError
+from wlbviz.errors import DoubtError, InputError
 from wlbviz.io.table import Table
 from wlbviz.server.page.own_form import Form
 from wlbviz.server.page.own_reading import Upload
@@ -25,12 +25,6 @@ def of_model(error: InputError, form: Form, table: Table) -> dict[str, Any]:
         for name in _stand_ins(named[0], form, table):
             label = f"Use {quoted(name)} for {quoted(named[0])}"
             buttons.append(button(label, form, form.renamed(table, named[0], name)))
-    elif (parts := form.parts(table)) and not any("formula" in b["changes"] for b in buttons):
-        # Only the visitor knows whether 3+ among 1 and 2 is a level or a slip.
-        for name in parts.may_be_levels:
-            if text.startswith(table.faults[name]):
-                levels = Choice(f"Take {quoted(name)} as levels", {"model": parts.as_levels(name)})
-                buttons.append(button(levels.label, form, form.choosing(levels)))
     return {
         "text": in_page_terms(text),
         "buttons": buttons,
@@ -73,7 +67,7 @@ def _stand_ins(name: str, form: Form, table: Table) -> list[str]:
         first, second = (re.sub(r"[\W_]", "", text[:100]).casefold() for text in (name, other))
         return SequenceMatcher(None, first, second).ratio()
 
-    used = form.columns(table)
+    used = [*form.columns(table), table.weights]
     free = sorted((n for n in table.variables if n not in used), key=likeness, reverse=True)
     alike = [other for other in free[:MAX_STAND_INS] if likeness(other) >= 0.5]
-    return alike or (free if len(free) <= MAX_STAND_INS else [])
+    return alike or (free if len(free) <= MAX_STAND_INS and form.lacking(table) == [name] else [])

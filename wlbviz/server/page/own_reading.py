@@ -81,7 +81,7 @@ class ReadingFields:
 
     def with_reading(self, options: Mapping[str, Any]) -> Self:
         """With these of the reader's options written into their fields."""
-        written = {}
+        written: dict[str, str] = {}
         for name, value in Reading.checked(**options).given().items():
             if name == "missing":
                 written |= {"missing": "codes" if value else "empty", "codes": _joined(value)}
