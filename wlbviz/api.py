@@ -3,16 +3,17 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from wlbviz.errors import InputError
+from wlbviz.errors import DoubtError, InputError
 from wlbviz.examples import find
 from wlbviz.examples.base import Example
 from wlbviz.inference import Result, ResultWarning
 from wlbviz.inference.advice import advised
-from wlbviz.inference.reproduction import reproduces
+from wlbviz.inference.reproduction import reproduces, same_estimates
 from wlbviz.inference.result import StoredResult
 from wlbviz.parallel.dispatch import using
 from wlbviz.words import listing, quoted, suggestion
@@ -379,7 +380,22 @@ def _origin(result: Result) -> Example:
         )
     if "run" in recipe:
         return find(recipe["run"])(recipe["settings"])
-    return _user_model(recipe["settings"], **recipe["wlb"])
+    return _as_fitted(recipe["settings"], recipe["wlb"], list(result.mle.values()))
+
+
+def _as_fitted(settings: Mapping[str, Any], arguments: Mapping[str, Any], mle: Any) -> Any:
+    """Format 1 holds guesses that are now questions. The stored estimates answer those."""
+    try:
+        return _user_model(settings, **arguments)
+    except DoubtError as doubt:
+        # A choice may rename the coefficients.
+        usual = {name: value for name, value in settings.items() if name != "quantity"}
+        for choice in doubt.choices:
+            with suppress(InputError):
+                example = _as_fitted(usual, choice.applied_to(arguments), mle)
+                if same_estimates(example.problem().mle.values(), mle):
+                    return example
+        raise
 
 
 def _user_model(settings: Mapping[str, Any], model: Any, data: Any, **options: Any) -> Example:

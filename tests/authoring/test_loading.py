@@ -1,9 +1,11 @@
 import os
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import wlbviz
@@ -222,3 +224,21 @@ def test_a_page_is_exported_from_a_lessons_file_and_never_over_it(write, monkeyp
     assert "own.md:5: minutes" in capsys.readouterr().err
     assert Path("page.html").read_text() == "Below the weir"
     assert Path("rivers.md").read_bytes() == before
+
+
+def test_a_lesson_is_asked_what_its_table_now_leaves_in_doubt(write):
+    Path("coded.csv").write_text("day,oxygen\n1,4.1\n2,7.6\n3,8.7\n4,11.2\n5,999\n6,13.5\n7,13.4")
+    data = '[data]\nfile = "coded.csv"\n'
+    assert "999" in fault(write(data + LINE, example="your-data"))
+    assert "999" in fault(write(f'{data}days = "day"\ndemand = "oxygen"', example="bod"))
+    example = loaded(write(f"{data}drop_rows = [6]\n{LINE}", example="your-data"))()
+    assert example.problem().model.n == 6
+
+
+def test_a_declared_order_does_not_change_a_lessons_model_in_silence(write):
+    arm = pd.Categorical(["placebo", "high"] * 4, ["placebo", "high"], ordered=True)
+    pd.DataFrame({"arm": arm, "y": OXYGEN}).to_parquet("arms.parquet")
+    toml = '[data]\nfile = "arms.parquet"\n[model]\nformula = "y ~ arm"\n'
+    lines = re.findall(r"baseline = \{.*?\}", fault(write(toml, example="your-data")))
+    names = [list(loaded(write(toml + line, example="your-data"))().quantities) for line in lines]
+    assert names == [["Intercept", "arm[T.high]"], ["Intercept", "arm[T.placebo]"]]

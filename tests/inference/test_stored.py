@@ -190,3 +190,13 @@ def test_explore_flags_a_new_fit_that_differs_from_the_stored_one(recwarn):
     with pytest.warns(UserWarning, match="not the stored ones"):
         view = wlbviz.explore(fixture("1-priors"))
     assert "new fit" in view.result.to_dict()["verdict"]["warnings"][0]
+
+
+@pytest.mark.parametrize("guess", ["success", "order", "date", "square", "code"])
+def test_format_1_plots_as_it_was_fitted_where_a_fit_would_now_differ_or_ask(guess):
+    path = Path(__file__).parents[1] / "fixtures" / "result-format-1-guesses.pickle"
+    result = pickle.loads(path.read_bytes())[guess]
+    assert list(api._origin(result).problem().mle.values()) == pytest.approx([*result.mle.values()])
+    data, posterior = api.format_1(result).charts(["data", "posterior"], None)
+    assert (data.message, len(data.observations.x)) == ("", 24)
+    assert posterior.x.label in result.mle

@@ -1,5 +1,6 @@
 """From a lesson file, or a folder of them, to examples."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -164,8 +165,30 @@ def _base(
         return name, kinds.base_kind(name)
     elif formula := _formula(source, table):
         with source.blame(("model", "formula")):
-            return formula, kinds.base_kind(formula)
+            kind = kinds.base_kind(formula)
+            _require_stated(kind())
+            return formula, kind
     return None
+
+
+def _require_stated(example: Any) -> None:
+    """A lesson of format 1 may expect sorted levels and no weights, so it must say."""
+
+    def keys(options: Mapping[str, Any]) -> str:
+        return " and ".join(f"{name} = {_toml(value)}" for name, value in options.items())
+
+    if other := example.fit.declared_choices:
+        raise InputError(
+            "The data file declares an order of levels or a case weight, which changes the fit. "
+            f"To follow it, add {keys(example.fit.as_declared)} to [model]. To ignore it, add "
+            f"{keys(other)}."
+        )
+
+
+def _toml(value: str | Mapping[str, str]) -> str:
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    return f"{{{', '.join(f'{_toml(key)} = {_toml(item)}' for key, item in value.items())}}}"
 
 
 def _formula(source: Source, table: Mapping[str, Any]) -> kinds.Formula | None:

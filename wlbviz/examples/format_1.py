@@ -16,10 +16,10 @@ from wlbviz.charts.prior import prior_chart
 from wlbviz.examples.base import Example
 from wlbviz.examples.board import DATA, PICTURE, in_full, plot_charts, plot_names
 from wlbviz.examples.storage import read_quantity
-from wlbviz.examples.user import UserFunctions, UserModel, spreads
+from wlbviz.examples.user import UserFormula, UserFunctions, UserModel, spreads
 from wlbviz.inference import Result
 from wlbviz.inference.format_1 import restored
-from wlbviz.inference.reproduction import reproduces, same_figures
+from wlbviz.inference.reproduction import reproduces, same_estimates, same_figures
 from wlbviz.inference.result import StoredResult
 from wlbviz.lazy import lazy
 
@@ -52,6 +52,8 @@ class Format1:
             shown = example if quantity is None else example.changed(quantity=quantity)
             with suppress(Exception):
                 return plot_charts(shown, result, plot)
+        if plot == DATA and (chart := self._renamed_data):
+            return [chart]
         result, names = self._bare, list(self._bare.quantities)
         name = read_quantity(names, quantity) if quantity is not None else next(iter(names), "")
         return _from_draws(result, plot, name)
@@ -59,6 +61,17 @@ class Format1:
     @property
     def _has_functions(self) -> bool:
         return self._stored.example == UserFunctions.id
+
+    @lazy
+    def _renamed_data(self) -> Chart | None:
+        """For a formula that is now written another way, and so names its coefficients anew."""
+        with suppress(Exception):
+            example = self._make_example()
+            if isinstance(example, UserFormula) and same_estimates(
+                example.problem().mle.values(), self._stored.mle.values()
+            ):
+                return example.data_chart(self._bare)
+        return None
 
     @lazy
     def _bare(self) -> Result:

@@ -1,6 +1,6 @@
 """Whether a new fit has the figures that a pickle stored, to within rounding on another machine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,12 @@ def agrees(found: Mapping[str, Distribution], summaries: Mapping[str, Any]) -> b
 def same_figures(found: Mapping[str, float], stored: Mapping[str, float | None]) -> bool:
     pairs = ((found.get(name, np.nan), value) for name, value in stored.items())
     return all(theirs is None or np.isclose(ours, theirs, 1e-6, 1e-12) for ours, theirs in pairs)
+
+
+def same_estimates(found: Iterable[float], stored: Iterable[float]) -> bool:
+    """Whatever they are called."""
+    ours, theirs = list(found), np.array(list(stored), float)
+    return len(ours) == len(theirs) and bool(np.allclose(ours, theirs, 1e-6, 1e-12))
 
 
 def stored_quantiles(summary: Mapping[str, float | None]) -> Vector:
