@@ -84,6 +84,7 @@ def test_a_surveys_extra_header_rows_are_no_data():
         ("x,y\nmg,cm\n1,2\n3,4", [3, 4]),
         ("x,y\n1. How many?,2. Your score\n1,2\n3,4", [3, 4]),
         ("g,y\n,cm\na,2\nb,4", [3, 4]),
+        ("g,x,y\n,-,-\na,2,1\nb,4,7", [3, 4]),
         ('a,b\nYour sex?,Do you work?\n{"Id":1},{"Id":2}\nf,No\nm,Yes', [4, 5]),
         ("g,x,y\na,absent,absent\nb,1,2\nc,3,4", [2, 3, 4]),
         ("g,x,y\na,low,high\nb,1,2\nc,low,4\nd,5,6", [2, 3, 4, 5]),

@@ -149,9 +149,11 @@ def test_western_accents_are_read_and_the_guess_is_shown():
 
 
 @pytest.mark.parametrize(
-    "name", ["é", "µg", "°C", "Größe", "Höhe(m)", "ÄÖÜ", "µmol/m²/s", "€", "NÃO"]
+    "name", ["é", "µg", "°C", "niño", "Größe", "Höhe(m)", "ÄÖÜ", "µmol/m²/s", "€", "NÃO"]
 )
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"]
+)
 def test_a_short_western_file_keeps_its_letters(name, encoding):
     for rest in (";y\n1;2", ";y\n1;2\n"):
         assert list(read_table((name + rest).encode(encoding)).frame) == [name, "y"]

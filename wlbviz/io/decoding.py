@@ -1,7 +1,6 @@
 """Turn a file's bytes into text."""
 
 import math
-import re
 
 from charset_normalizer import CharsetMatch, from_bytes
 
@@ -16,7 +15,6 @@ NOT_A_TABLE = "give a table as CSV, TSV, plain text or a workbook"
 # In order of preference. Latin-1 fits any bytes, so there is always a match.
 _WIDE = [f"utf_{bits}{order}" for order in ("", "_le", "_be") for bits in (32, 16)]
 _ENCODINGS = ["ascii", "utf_8", *_WIDE[:2], "cp1252", "latin_1", *_WIDE[2:]]
-_LINE = re.compile(r"[\r\n]*[^\0\r\n]+[\r\n]")
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -29,11 +27,12 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
             raise InputError(f"Row {row} is not valid {encoding} text; {ENCODING_FIX}.") from None
     # The library's scores are made for prose: on short tables they reject or misrank sound text.
     matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
-    match = min(matches, key=_preference)
-    return str(match), match.encoding.replace("ascii", "utf_8").replace("_", "-").replace(
-        "utf", "UTF"
-    )
+    match = min((each for one in matches for each in (one, *one.submatch)), key=_preference)
+    name = match.encoding.replace("ascii", "utf_8").replace("_", "-")
+    return str(match), name.upper() if name.startswith("utf") else name
 
 
 def _preference(match: CharsetMatch) -> tuple[bool, int]:
-    return not _LINE.match(str(match)), _ENCODINGS.index(match.encoding)
+    """Text has lines, and no NUL."""
+    text = str(match)
+    return "\0" in text or not ("\n" in text or "\r" in text), _ENCODINGS.index(match.encoding)

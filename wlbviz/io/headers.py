@@ -33,57 +33,34 @@ def cells_at(row: Sequence[Cell], columns: list[int]) -> list[str]:
 
 def find_header(head: Head, used: list[int], numeric: list[int]) -> tuple[int, bool]:
     """Where the table starts, and whether it starts with a header."""
-
-    def filled(i: int) -> list[str]:
-        return [cell for cell in head[i][1] if cell]
-
-    def is_preamble(i: int) -> bool:
-        return filled(i)[0].endswith(":") or bool(REMARK.match(filled(i)[0]))
-
-    def is_data(i: int) -> bool:
-        cells = cells_at(head[i][1], numeric)
-        return any(map(is_number, cells)) and not any(map(is_word, cells)) and not is_preamble(i)
-
-    def is_names(i: int) -> bool:
-        return all(map(is_word, filled(i))) and not any(map(NEAR_NUMBER.match, filled(i)))
-
-    def after_gap(i: int) -> bool:
-        return i > 0 and head[i][0] > head[i - 1][0] + 1
-
-    first = next((i for i in range(len(head)) if is_data(i)), len(head))
+    filled = [[cell for cell in row if cell] for _, row in head]
+    preamble = [cells[0].endswith(":") or bool(REMARK.match(cells[0])) for cells in filled]
+    wordy = [all(is_word(c) and not NEAR_NUMBER.match(c) for c in cells) for cells in filled]
+    after_gap = [False, *(below[0] > above[0] + 1 for above, below in pairwise(head))]
+    values = (cells_at(row, numeric) for _, row in head)
+    like_data = [any(map(is_number, cells)) and not any(map(is_word, cells)) for cells in values]
+    first = next((i for i, fits in enumerate(like_data) if fits and not preamble[i]), len(head))
     if len(used) == 1:
-        if not numeric:
-            has_title = len(head) > 2 and after_gap(1)
-            return (1 if has_title else 0), True
-        names = [i for i in range(first) if is_names(i)]
-        return (names[-1], True) if names else (0, first > 0)
+        names = [i for i in range(first) if wordy[i] and (numeric or (i == 1 and after_gap[i]))]
+        return max(names, default=0), first > 0
+
+    def rank(i: int) -> tuple[int, ...]:
+        fits = len(head[i][1]) == len(head[min(i + 1, len(head) - 1)][1])
+        width = min(len(filled[i]), len(used) - (not numeric))
+        # Among rows of labels alone, the first that is wide enough is the header.
+        return not preamble[i], width, *((fits, wordy[i], after_gap[i]) if numeric else ())
 
     # A title fills one cell, on the left; an unnamed index leaves that cell empty.
-    candidates = [
-        i for i in range(first) if len(filled(i)) > 1 or not cells_at(head[i][1], used)[0]
-    ]
-    if not candidates:
-        for i in range(first, min(len(head) - 1, first + 10)):
-            if is_names(i) and len(filled(i)) >= len(used):
-                above = all(len(filled(k)) < len(used) for k in range(i))
-                if after_gap(i) or above:
-                    return i, True
-        return (first, False) if first < len(head) else (0, True)
-
-    def rank(i: int) -> tuple[bool, int, bool]:
-        next_row = head[min(i + 1, len(head) - 1)][1]
-        fits = len(head[i][1]) == len(next_row)
-        return not is_preamble(i), min(len(filled(i)), len(used)), fits
-
-    best = candidates[0]
-    for i in candidates[1:]:
-        # A row of data with a typo in it must never displace the header.
-        if not is_names(i) or (not numeric and len(filled(best)) >= len(used) - 1):
-            continue
-        closer = numeric and (after_gap(i) or not is_names(best))
-        if rank(i) > rank(best) or (rank(i) == rank(best) and closer):
-            best = i
-    return best, True
+    above = [i for i in range(first) if len(filled[i]) > 1 or not cells_at(head[i][1], used)[0]]
+    # A row of data with a typo in it must never displace the header.
+    if above:
+        return max((i for i in above if wordy[i] or i == above[0]), key=rank), True
+    # A title may hold a number, and so look like data.
+    for i in range(first, min(len(head) - 1, first + 10)):
+        is_widest = all(len(cells) < len(used) for cells in filled[:i])
+        if wordy[i] and len(filled[i]) >= len(used) and (after_gap[i] or is_widest):
+            return i, True
+    return (first, False) if first < len(head) else (0, True)
 
 
 def find_years(head: Head, numeric: list[int]) -> int | None:
@@ -134,7 +111,10 @@ def count_subheads(below: Head, used: list[int], numeric: list[int]) -> int:
 def _describes(row: list[str], rest: list[list[str]], used: list[int], numeric: list[int]) -> bool:
     """Whether words stand over the columns of numbers, and the row is like none below it."""
     over = [cell for cell in cells_at(row, numeric) if is_word(cell)]
-    if not over or any(NEAR_NUMBER.match(cell) and len(cell.split()) < 3 for cell in over):
+    if not over:
+        # A dash stands for no unit.
+        return len(numeric) > 1 and "".join(row) == "-" * len(numeric)
+    if any(NEAR_NUMBER.match(cell) and len(cell.split()) < 3 for cell in over):
         return False
     own = {(j, cell) for j, cell in enumerate(row) if is_word(cell)}
     if any(own.intersection(enumerate(other)) for other in rest if any(map(is_number, other))):
