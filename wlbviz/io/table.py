@@ -183,6 +183,7 @@ class Table:
             self.frame[kept].assign(**dict.fromkeys(empty, np.nan)),
             self.how,
             tuple(r._replace(text=changes.get(r.text, r.text)) for r in self.about(kept)),
+            left_out=tuple(row._replace(text=WITHHELD) for row in self.left_out),
             row_names=tuple(n for n in (*kept, *empty) if n in (*self.row_names, WITHHELD)),
             orders={name: order for name, order in self.orders.items() if name in kept},
             codes={name: codes for name, codes in self.codes.items() if name in kept},
