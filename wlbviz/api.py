@@ -425,6 +425,7 @@ def _formula_model(
     from wlbviz.examples.user import UserFormula
     from wlbviz.formulas.specification import Specification
     from wlbviz.inference.formula_fit import FormulaFit
+    from wlbviz.inference.stored_table import restored
     from wlbviz.io.reader import read_file
     from wlbviz.io.table import Table
 
@@ -437,7 +438,7 @@ def _formula_model(
     reading = {name: options[name] for name in _READING if name in options}
     options = {name: value for name, value in options.items() if name not in reading}
     if as_read := options.pop("as_read", None):
-        table = Table.restored(data, as_read, **reading)
+        table = restored(data, as_read, **reading)
     elif isinstance(data, str | os.PathLike):
         table = read_file(data, **reading)
     else:

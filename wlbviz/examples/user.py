@@ -10,7 +10,7 @@ from wlbviz.charts import Chart, columns, regression
 from wlbviz.examples.bootstrap import BootstrapExample
 from wlbviz.examples.common_settings import methods_setting
 from wlbviz.formulas.syntax import parse
-from wlbviz.inference import Problem, Result, formula_table
+from wlbviz.inference import Problem, Result, formula_table, stored_table
 from wlbviz.inference.draws import pilot_draws
 from wlbviz.inference.formula_fit import FormulaFit
 from wlbviz.inference.function_fit import FunctionFit
@@ -124,11 +124,13 @@ class UserFormula(UserModel):
         """With only the columns that the model used."""
         recipe, fit = super().recipe(), self.fit
         named = formula_table.named_columns(fit.specification)
-        recipe["wlb"] |= fit.table.narrowed(fit.fitted.rows.columns, named).stored()
+        recipe["wlb"] |= stored_table.stored(
+            stored_table.narrowed(fit.table, fit.fitted.rows.columns, named)
+        )
         return recipe
 
     def redactions(self) -> dict[str, str]:
-        return self.fit.table.redactions(self.fit.fitted.rows.columns)
+        return stored_table.redactions(self.fit.table, self.fit.fitted.rows.columns)
 
     def snippet(self) -> str:
         given, (file, comment) = self.fit.specification, self._file

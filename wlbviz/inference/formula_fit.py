@@ -11,7 +11,7 @@ from wlbviz.formulas.derived import Derived
 from wlbviz.formulas.specification import NO_WEIGHTS, Specification
 from wlbviz.formulas.syntax import Node
 from wlbviz.formulas.typos import explaining_slips
-from wlbviz.inference import derived_checks, formula_table, peaks
+from wlbviz.inference import derived_checks, formula_table, peaks, stored_table
 from wlbviz.inference.answers import Estimate, ResultWarning
 from wlbviz.inference.formula_checks import FormulaChecks
 from wlbviz.inference.formula_spread import FormulaSpread
@@ -115,7 +115,7 @@ class FormulaFit:
     def arguments(self) -> dict[str, Any]:
         """Those of `wlb` that make this fit."""
         given = self.specification
-        return {"model": given.formula} | self.table.stored() | given.options()
+        return {"model": given.formula} | stored_table.stored(self.table) | given.options()
 
     @property
     def declared_choices(self) -> dict[str, Any]:

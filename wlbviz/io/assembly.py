@@ -13,7 +13,7 @@ from wlbviz.io.columns import Column
 from wlbviz.io.labels import interpret
 from wlbviz.io.numerals import Cell, tidy
 from wlbviz.io.options import Reading
-from wlbviz.io.remarks import LeftOut, Remark, doubt_rows
+from wlbviz.io.remarks import AS_ASKED, LeftOut, Remark, doubt_rows
 from wlbviz.io.summaries import Summaries
 from wlbviz.words import quoted
 
@@ -59,7 +59,7 @@ def assemble(
     columns = [contents.convert(j, name, np.ones(len(rows), bool)) for j, name in enumerate(names)]
     found = {i: s for i, s in _summaries(contents, columns).items() if rows[i] not in keep}
     reasons = {i: f"as the {name} of other rows" for i, name in found.items() if name}
-    reasons |= {i: "as you asked" for i, row in enumerate(rows if drop else ()) if row in drop}
+    reasons |= {i: AS_ASKED for i, row in enumerate(rows if drop else ()) if row in drop}
 
     def shown(i: int, why: str) -> LeftOut:
         return LeftOut.of(rows[i], (cells[i] for cells in (*contents.labels, *contents.cells)), why)

@@ -8,6 +8,8 @@ from wlbviz.errors import Choice
 from wlbviz.io.numerals import Cell, tidy
 from wlbviz.words import listing, quoted
 
+AS_ASKED = "as you asked"
+
 
 class Remark(NamedTuple):
     text: str

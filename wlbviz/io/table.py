@@ -1,7 +1,6 @@
 """A user's table: named columns of numbers or labels, and how they were read."""
 
 import difflib
-import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,14 +16,8 @@ from wlbviz.io.columns import Column
 from wlbviz.io.frames import as_frame, from_frame
 from wlbviz.io.numerals import tidy
 from wlbviz.io.options import Reading
-from wlbviz.io.remarks import LeftOut, Remark, left_out_notes
+from wlbviz.io.remarks import AS_ASKED, LeftOut, Remark, left_out_notes
 from wlbviz.words import counted, quoted
-
-_STORED = ("how", "faults", "header", "row_names", "sheets", "sheet")
-_DECLARED = ("orders", "codes", "weights")
-"""A pickle of format 1 lacks these, as its fit made no use of them."""
-WITHHELD = "…"
-"""Stands for the names and cells that `Table.narrowed` leaves out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +100,7 @@ class Table:
 
     def about(self, names: Iterable[str]) -> list[Remark]:
         """The remarks on the whole table and on these columns."""
-        wanted = {None, *self._matching(names)}
+        wanted = {None, *self.matching(names)}
         return [remark for remark in self.remarks if remark.column in wanted]
 
     def column(self, name: str) -> pd.Series:
@@ -130,7 +123,7 @@ class Table:
 
     def with_labels(self, names: Iterable[str]) -> "Table":
         """With these columns read as labels, if they mix numbers with words, as 1, 2, 3+ does."""
-        changed = {n: self.as_labels[n] for n in self._matching(names) if n in self.as_labels}
+        changed = {n: self.as_labels[n] for n in self.matching(names) if n in self.as_labels}
         if not changed:
             return self
         frame = self.frame.copy()
@@ -143,7 +136,7 @@ class Table:
 
     def with_codes(self, names: Iterable[str]) -> "Table":
         """With these columns read as numbers, if they hold labelled codes."""
-        chosen = {name: self.codes[name] for name in self._matching(names) if name in self.codes}
+        chosen = {name: self.codes[name] for name in self.matching(names) if name in self.codes}
         if not chosen:
             return self
         orders = {name: order for name, order in self.orders.items() if name not in chosen}
@@ -166,79 +159,19 @@ class Table:
             named = [name for name in self.frame.columns if quoted(name) in str(error)]
             if any(str(error) == fault for fault in self.faults.values()):
                 names = ()
-            texts = [remark.text for remark in self.about([*names, *named])]
+            texts = [r.text for r in self.about([*names, *named]) if AS_ASKED not in r.text]
             if not texts:
                 raise
             raise InputError(" ".join([str(error), *texts[:6]])) from None
 
-    def narrowed(self, used: Iterable[str], named: Iterable[str] = ()) -> "Table":
-        """With no trace of any column but those used. Others that are `named` stay, but empty."""
-        kept = self._matching(used)
-        if len(kept) == self.frame.shape[1]:
-            return self
-        # With a stand-in for the rest, a model still sees that its columns were not alone.
-        empty = [name for name in (*self._matching(named), WITHHELD) if name not in kept]
-        changes = self.redactions(kept)
-        return Table(
-            self.frame[kept].assign(**dict.fromkeys(empty, np.nan)),
-            self.how,
-            tuple(r._replace(text=changes.get(r.text, r.text)) for r in self.about(kept)),
-            left_out=tuple(row._replace(text=WITHHELD) for row in self.left_out),
-            row_names=tuple(n for n in (*kept, *empty) if n in (*self.row_names, WITHHELD)),
-            orders={name: order for name, order in self.orders.items() if name in kept},
-            codes={name: codes for name, codes in self.codes.items() if name in kept},
-            weights=self.weights if self.weights in kept else None,
-            sheet=self.sheet,
-            reading=self.reading,
-        )
-
-    def redactions(self, used: Iterable[str]) -> dict[str, str]:
-        """Each text that may quote a column other than these, and its wording without that."""
-        kept = self._matching(used)
-        if len(kept) == self.frame.shape[1]:
-            return {}
-        texts = (remark.text for remark in self.remarks if remark.column is None)
-        allowed = set(map(quoted, kept))
-        names = [name for name in map(quoted, self.frame.columns) if name not in allowed]
-        return {text: _without_quotations(text, allowed) for text in (*texts, *names)}
-
-    def stored(self) -> dict[str, Any]:
-        """In built-in types and arrays, as arguments of `restored`, for a pickled result."""
-        facts = {name: getattr(self, name) for name in (*_STORED, *_DECLARED)}
-        facts["rows"] = self.frame.index.to_numpy()
-        facts["remarks"] = [tuple(remark)[:4] for remark in self.remarks if not remark.doubt]
-        facts["left_out"] = [tuple(row) for row in self.left_out]
-        data = {name: column.to_numpy() for name, column in self.frame.items()}
-        return {"data": data, "as_read": facts, **self.reading.given()}
-
-    @classmethod
-    def restored(cls, data: Any, as_read: Mapping[str, Any], **options: Any) -> "Table":
-        return cls(
-            pd.DataFrame(data, index=pd.Index(as_read["rows"], name="row")),
-            remarks=tuple(
-                Remark(text, column) if doubt else Remark(text, column, "", on_missing)
-                for text, column, doubt, on_missing in as_read["remarks"]
-            ),
-            left_out=tuple(LeftOut(*row) for row in as_read["left_out"]),
-            reading=Reading.checked(**options),
-            **{name: as_read[name] for name in (*_STORED, *_DECLARED) if name in as_read},
-        )
-
-    def _matching(self, names: Iterable[str]) -> list[str]:
-        """In the table's order."""
+    def matching(self, names: Iterable[str]) -> list[str]:
+        """The columns that these names mean, in the table's order."""
         found = {match for name in names for match in self._matches(name)}
         return [name for name in self.frame.columns if name in found]
 
     def _matches(self, name: str) -> list[str]:
         names, key = list(self.frame.columns), _key(name)
         return [name] if name in names else [n for n in names if _key(n) == key]
-
-
-def _without_quotations(text: str, allowed: Collection[str]) -> str:
-    # If a cell has quotation marks of its own, nothing shows where a quotation ends.
-    is_plain = re.fullmatch(r"[^“”]*(“[^“”]*”[^“”]*)*", text)
-    quotation = r"“[^“”]*”" if is_plain else r"(?s)“.*”"
-    return re.sub(quotation, lambda m: m[0] if m[0] in allowed else quoted(WITHHELD), text)
 
 
 def _key(name: str) -> str:

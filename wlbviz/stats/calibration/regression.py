@@ -40,7 +40,8 @@ def by_row(linear: Linearisation, serial: SerialErrors | None = None) -> Spread:
     spread = replace(Spread.of(linear.inverse @ root.T, df), is_serial=serial is not None)
     if linear.fixes_variance:
         return spread  # A log or a logit has taken the skewness out.
-    return replace(spread, skewness=_skewness(linear, lift, pulls))
+    skewness = _skewness(linear.residuals * lift, q @ directions.T, pulls, counts)
+    return replace(spread, skewness=skewness)
 
 
 def _row_df(linear: Linearisation, lift: Vector, direction: Vector) -> float:
@@ -54,13 +55,12 @@ def _row_df(linear: Linearisation, lift: Vector, direction: Vector) -> float:
     return float(1 / (squares + pooled**2 / max(linear.spare, 1)))
 
 
-def _skewness(linear: Linearisation, lift: Vector, pulls: Matrix) -> Matrix:
-    """Only as far as the pulls and the errors as a whole agree: either alone is mostly noise."""
-    counts, errors = linear.counts, (linear.residuals * lift)[:, None]
-    of_errors = skewness_of_sum(errors, counts) * np.sqrt(counts.sum())
-    pooled = of_errors * skewness_of_sum(linear.q @ linear.directions.T, counts)
+def _skewness(errors: Vector, effects: Matrix, pulls: Matrix, counts: Vector) -> Matrix:
+    """What the skewness of all the errors implies, halved where the pulls do not bear it out."""
+    of_errors = skewness_of_sum(errors[:, None], counts) * np.sqrt(counts.sum())
+    pooled = of_errors * skewness_of_sum(effects, counts)
     agreed = np.clip(skewness_of_sum(pulls, counts), np.minimum(pooled, 0), np.maximum(pooled, 0))
-    return np.maximum([-agreed, agreed], 0)
+    return np.maximum([-pooled - agreed, pooled + agreed], 0) / 2
 
 
 def by_cluster(linear: Linearisation, member: Vector, *, in_order: bool = False) -> Spread:
@@ -70,6 +70,11 @@ def by_cluster(linear: Linearisation, member: Vector, *, in_order: bool = False)
     df = np.minimum(heavy_df(pulls), [clusters.df(direction) for direction in directions])
     measured = np.einsum("jp,pq,jq->j", directions, clusters.unseen, directions) < MAX_UNSEEN
     spread = replace(Spread.of(linear.inverse @ qr_r(clusters.scores).T, df), measured=measured)
+    if not linear.fixes_variance:
+        counts, ones = linear.counts, np.ones(len(pulls))
+        errors = np.bincount(member, counts * linear.residuals) / np.bincount(member, counts)
+        effects = _totals(member, linear.q @ directions.T, counts)
+        spread = replace(spread, skewness=_skewness(errors, effects, pulls, ones))
     if not in_order:
         return spread
     factor, most = between_blocks(pulls)
