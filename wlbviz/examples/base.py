@@ -15,6 +15,7 @@ from wlbviz.examples.common_settings import draws_setting
 from wlbviz.inference import Quantity, Result
 from wlbviz.inference.verdict import decide
 from wlbviz.parallel.blas import one_thread
+from wlbviz.stats.arrays import Vector
 from wlbviz.stats.streams import stream
 from wlbviz.words import listing, quoted, suggestion
 
@@ -183,6 +184,10 @@ class Example(param.Parameterized):
     def pictures(self, result: Result) -> Sequence[Chart]:
         """The example's other charts."""
         return ()
+
+    def true_draws(self, size: int, rng: np.random.Generator) -> dict[str, Vector]:
+        """Joint draws of the true posterior, where importance sampling cannot make them."""
+        return {}
 
     def snippet(self) -> str | None:
         """Python that reproduces the result, if `wlbviz.run` cannot."""

@@ -1,7 +1,6 @@
 """Joint draws for an answer that is kept as marginal distributions, as the true posterior is."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -61,9 +60,8 @@ def _dependent_sample(
     result: Answers, size: int, rng: np.random.Generator
 ) -> tuple[JointDraws, bool]:
     """The best joint sample to be had, and whether it is one of the posterior itself."""
-    # By name, since the examples lie above this package.
-    own = import_module("wlbviz.examples.true_draws").true_draws(result, size, rng)
-    if own:
+    example = getattr(result, "origin", None)
+    if example and (own := example.true_draws(size, rng)):
         return JointDraws.numbered(own), True
     if result.corrections:
         # Afresh from the pilot run, since the result's own sample may be small, or absent.

@@ -97,6 +97,9 @@ class Markov(BootstrapExample[MarkovChain]):
     def corrections(self) -> RowCorrections:
         return RowCorrections(self.problem(), self.row - 1)
 
+    def true_draws(self, size: int, rng: np.random.Generator) -> dict[str, Vector]:
+        return self.problem().evaluate(np.vstack(list(self.model().draw_posterior(size))), rng)
+
     def own_warnings(self, result: Result) -> Sequence[ResultWarning]:
         model = self.model()
         empty = listing((f"{i + 1}→{j + 1}" for i, j in np.argwhere(model.counts == 0)), limit=6)

@@ -115,6 +115,13 @@ class Hierarchy(Example):
         )
         return replace(result, warnings=raised)
 
+    def true_draws(self, size: int, rng: np.random.Generator) -> dict[str, Vector]:
+        model = self.model()
+        tau = model.posterior()[1].quantile(rng.random(size))
+        # Given τ, μ is normal about the grand mean.
+        mu = rng.normal(model.x.mean(), np.sqrt((tau**2 + model.noise) / len(model.x)))
+        return dict(zip(self.quantities, (mu, tau), strict=True))
+
     def _first_weights(self, count: int) -> Matrix:
         count = min(count, self.draws)
         chunks = weight_chunks(ExponentialWeights(), self.model().width, count, self.seed)
