@@ -53,7 +53,7 @@ def doubt_rows(rows: Sequence[int], cause: str, column: str | None = None) -> li
     """Ask whether these rows, if there are any, are data. `cause` follows their numbers."""
     named = rows_named(rows)
     text = (
-        f"{named.capitalize()} {cause} Leave out each row that is no data (--drop-rows, or "
+        f"{named.capitalize()} {cause} Leave out each row that is not data (--drop-rows, or "
         "drop_rows= in Python), and keep the others (--keep-rows, or keep_rows= in Python)."
     )
     drop = Choice(f"Leave out {named}", {"drop_rows": [*rows]})
