@@ -136,7 +136,8 @@ class Summaries:
                 parts = x[block][self.is_data[block] & np.isfinite(x[block])]
                 error = abs(_STATISTICS[name][1](parts) - x[i]) if len(parts) > 1 else np.inf
                 digits = np.format_float_positional(x[i], 9, fractional=False).partition(".")[2]
-                step = max(10.0 ** -len(digits.rstrip("0")), 1e-8 * abs(x[i]))
+                # A power of ten, so that round numbers are still seen to be round.
+                step = 10.0 ** max(-len(digits.rstrip("0")), len(f"{abs(x[i]):.0f}") - 9)
                 inexact = inexact or not error <= 0.5001 * step
                 # Published parts are rounded, so they may not quite add up.
                 if error <= 0.5001 * step or (name == "sum" and error < 0.01 * abs(x[i])):
