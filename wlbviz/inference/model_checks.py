@@ -36,7 +36,8 @@ def misfit(
     worst = int(
         np.argmax(sandwich.ratio * narrow if narrow.any() else wide / (sandwich.ratio + 1e-300))
     )
-    return _wrong_model(scatter(names[worst], np.sqrt(sandwich.ratio[worst])), causes)
+    fact = scatter(names[worst], np.sqrt(sandwich.ratio[worst]))
+    return _wrong_model(fact, causes, f"are too {'narrow' if narrow.any() else 'wide'}")
 
 
 def overdispersion(dispersion: VarianceRatioTest) -> ResultWarning | None:
@@ -52,13 +53,14 @@ def overdispersed(dispersion: float) -> ResultWarning:
 
 def unequal_variance(p_value: float) -> ResultWarning | None:
     fact = "some rows scatter more widely than others (unequal variance)"
-    return _wrong_model(fact, "a better scale, such as the log") if p_value < LEVEL else None
+    causes, fault = "a better scale, such as the log", "can be too narrow or too wide"
+    return _wrong_model(fact, causes, fault) if p_value < LEVEL else None
 
 
-def _wrong_model(fact: str, causes: str) -> ResultWarning:
+def _wrong_model(fact: str, causes: str, fault: str = "are too narrow") -> ResultWarning:
     text = (
         f"The model may be wrong: {fact}. Look for {causes}, or dependence between rows. The "
-        "posterior and its corrections take the model as true, so they have the wrong width."
+        f"posterior and its corrections take the model as true, so their intervals {fault}."
     )
     return ResultWarning("model", WRONG, text, objection=Objection(MODEL_BASED, fact))
 
