@@ -321,8 +321,7 @@ def test_no_choice_loses_what_was_typed_and_each_slip_is_named(visit):
     choice(page, "Family").select_option("normal")
     # A fit that is overtaken is never drawn, and so could not be the earlier result below.
     expect(visitor.notice).to_have_count(0)
-    expect(visitor.summary).to_contain_text("smoke")
-    expect(page.locator("html[data-result]")).to_have_count(0)
+    expect_current(visitor, "smoke")
 
     page.get_by_role("checkbox", name="visits").check()
     expect(visitor.notice).to_contain_text("“2o”")
